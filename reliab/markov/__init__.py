@@ -1,0 +1,1 @@
+"""Continuous-time Markov chains. Nothing here knows about machines."""

@@ -1,0 +1,41 @@
+"""The sizes past which the solvers refuse, and what happens past the range of a float."""
+
+import math
+import sys
+import warnings
+from decimal import Decimal
+
+MAX_STATES = 500_000
+MAX_TRANSITIONS = 3_000_000
+MAX_ELIMINATION_UPDATES = 300_000_000
+MAX_DENSE_STATES = 3_000
+MAX_SPARSE_STEPS = 2_000_000
+MAX_SPARSE_UPDATES = 200_000_000_000
+MAX_RESULT_CELLS = 100_000_000
+MAX_SIMULATED_JUMPS = 1_000_000
+MAX_SIMULATED_JUMPS_IN_ALL_RUNS = 1_000_000_000
+
+SMALLEST_FLOAT = sys.float_info.min
+
+
+class TooLargeError(ValueError):
+    """The chain or the horizon is past a documented limit."""
+
+
+class RangeWarning(RuntimeWarning):
+    """A finite, non-zero result does not fit in a float, and is returned as inf or 0."""
+
+
+def to_float(value: float | Decimal, what: str) -> float:
+    """Round to a float, with a RangeWarning if that loses the value."""
+    rounded = float(value)
+    if math.isinf(rounded) and rounded != value:
+        warn_beyond_range(f"{what} is finite but above {sys.float_info.max:.1e}", "inf")
+    elif value and abs(rounded) < SMALLEST_FLOAT:
+        warn_beyond_range(f"{what} is not zero but below {SMALLEST_FLOAT:.1e}", "0")
+        return 0.0
+    return rounded
+
+
+def warn_beyond_range(finding: str, returned: str) -> None:
+    warnings.warn(f"{finding}, beyond the range of a float, and is given as {returned}", RangeWarning, stacklevel=4)

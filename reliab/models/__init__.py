@@ -1,0 +1,1 @@
+"""Fleets, repair policies and the systems that they make. Nothing here knows about plots or files."""

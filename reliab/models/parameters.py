@@ -1,0 +1,163 @@
+"""Each parameter is declared once. Validation, labels, sliders, help and scenario columns all read that."""
+
+import copy
+import difflib
+import sys
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from numbers import Real
+from typing import Any, ClassVar, Literal, Self, get_args
+
+import numpy as np
+
+Kind = Literal["rate", "probability", "count", "flag", "time", "cost"]
+
+MAX_COUNT = 10_000_000
+REQUIRED: Any = type("Required", (), {"__repr__": lambda _: "required"})()
+
+
+@dataclass(frozen=True)
+class Parameter:
+    symbol: str
+    meaning: str
+    kind: Kind = "rate"
+    default: Any = REQUIRED
+    minimum: int = 0
+    by_type: bool = False
+
+    @property
+    def is_required(self) -> bool:
+        return self.default is REQUIRED
+
+    @property
+    def is_continuous(self) -> bool:
+        return self.kind not in ("count", "flag")
+
+    @property
+    def allowed(self) -> str:
+        return {
+            "probability": "a probability from 0 to 1",
+            "count": f"a whole number from {self.minimum} to {MAX_COUNT:,}",
+            "flag": "true or false",
+        }.get(self.kind, "a finite number, 0 or more") + (", or a list of them by type" if self.by_type else "")
+
+    def checked(self, name: str, value: Any) -> Any:
+        """The value as a plain int, float, bool or tuple of them."""
+        if value is None and self.default is None:
+            return None
+        listed = self.by_type and (isinstance(value, list | tuple) or (isinstance(value, np.ndarray) and value.ndim))
+        items = list(value) if listed else [value]
+        if not items or not all(map(self._accepts, items)):
+            shown = value.item() if isinstance(value, np.generic) else value
+            raise ValueError(f"{name} must be {self.allowed}, not {shown!r}")
+        plain = {"count": int, "flag": bool}.get(self.kind, float)
+        return tuple(map(plain, items)) if listed else plain(value)
+
+    def _accepts(self, value: Any) -> bool:
+        if isinstance(value, bool | np.bool_) or self.kind == "flag":
+            return isinstance(value, bool | np.bool_) and self.kind == "flag"
+        number: Any = value
+        if not isinstance(value, float | int | Real):
+            return False
+        if self.kind == "count":
+            return bool(self.minimum <= number <= MAX_COUNT and number % 1 == 0)
+        return bool(0 <= number <= (1 if self.kind == "probability" else sys.float_info.max))
+
+
+def parameter(symbol: str, meaning: str, kind: Kind = "rate", *, default: Any = REQUIRED, minimum: int = 0) -> Any:
+    """Declare a parameter of a policy or a fleet. In the symbol, what follows `_` is a subscript.
+
+    The kind is "rate", "probability", "count" (from `minimum` up) or "flag".
+    """
+    if kind not in get_args(Kind):
+        raise ValueError(f"unknown kind {kind!r}{suggestion(kind, get_args(Kind))}")
+    return Parameter(symbol, meaning, kind, default, minimum)
+
+
+def nearest(name: str, valid: Iterable[str], cutoff: float = 0.6) -> str | None:
+    return next(iter(difflib.get_close_matches(str(name).lower(), list(valid), 1, cutoff)), None)
+
+
+def suggestion(name: str, valid: Iterable[str]) -> str:
+    """The end of a message about an unknown name."""
+    valid = list(valid)
+    match = nearest(name, valid)
+    return f": did you mean {match!r}?" if match else f": choose from {', '.join(valid)}"
+
+
+def checked_values(declared: Mapping[str, Parameter], given: Mapping[str, Any], owner: str) -> dict[str, Any]:
+    """A value for every declared parameter, or one ValueError that lists all that is wrong."""
+    problems = [
+        f"{owner} has no parameter {name!r}{suggestion(name, declared)}" for name in given if name not in declared
+    ]
+    values = {}
+    for name, declaration in declared.items():
+        if name in given:
+            try:
+                values[name] = declaration.checked(name, given[name])
+            except ValueError as error:
+                problems.append(str(error))
+        elif declaration.is_required:
+            problems.append(f"{owner} needs {name} ({declaration.meaning})")
+        else:
+            values[name] = declaration.default
+    if problems:
+        raise ValueError("; ".join(problems))
+    return values
+
+
+class Parameterised:
+    """An immutable object whose class attributes declare its parameters.
+
+    A subclass inherits them, and can fix one by setting it to a plain value.
+    """
+
+    declared: ClassVar[dict[str, Parameter]] = {}
+
+    def __init_subclass__(cls) -> None:
+        attributes = {name: value for base in reversed(cls.__mro__) for name, value in vars(base).items()}
+        cls.declared = {name: value for name, value in attributes.items() if isinstance(value, Parameter)}
+
+    def __init__(self, **values: Any) -> None:
+        self._set(checked_values(self.declared, values, type(self).__name__))
+
+    @property
+    def parameters(self) -> dict[str, Any]:
+        return {name: value for name in self.declared if (value := getattr(self, name)) is not None}
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        raise AttributeError(f"{name} cannot be changed in place: use system.replace({name}=...)")
+
+    def __repr__(self) -> str:
+        return f"{type(self).__name__}({', '.join(f'{name}={value!r}' for name, value in self.parameters.items())})"
+
+    def _set(self, values: Mapping[str, Any]) -> None:
+        for name, value in values.items():
+            object.__setattr__(self, name, value)
+
+    def _unchecked(self, values: Mapping[str, Any]) -> Self:
+        """A copy that holds stand-ins for some numbers: a complex step, a batch or symbols."""
+        twin = copy.copy(self)
+        twin._set({name: value for name, value in values.items() if name in self.declared})
+        return twin
+
+
+def scalars(values: Mapping[str, Any]) -> dict[str, Any]:
+    """Parameters with each list written out as name[0], name[1], ..."""
+    flat: dict[str, Any] = {}
+    for name, value in values.items():
+        flat |= {f"{name}[{i}]": item for i, item in enumerate(value)} if isinstance(value, tuple) else {name: value}
+    return flat
+
+
+def with_scalars(values: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
+    """The values after changes, which may name one item of a list as `scalars` does."""
+    changed = dict(values)
+    for key, value in changes.items():
+        name, _, place = key.partition("[")
+        items = changed.get(name)
+        if place and isinstance(items, Sequence) and key in scalars({name: tuple(items)}):
+            changed[name] = tuple(value if f"{i}]" == place else item for i, item in enumerate(items))
+        else:
+            changed[key] = value
+    return changed

@@ -1,0 +1,209 @@
+"""A fleet under a repair policy, and what can be measured of it."""
+
+import copy
+from collections.abc import Mapping
+from functools import cached_property
+from html import escape
+from typing import Any, Self, TypeVar
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from reliab.markov import limits
+from reliab.markov.chain import Chain
+from reliab.markov.transient import as_times
+from reliab.models import batch, derivatives, estimates
+from reliab.models.fleet import Fleet
+from reliab.models.parameters import Parameter, checked_values, with_scalars
+from reliab.models.policy import BY_FAILED_UNITS, Policy, Reward, State
+
+AnySystem = TypeVar("AnySystem", bound="System")
+
+
+class System:
+    """A state is (the repairman's phase, the number of failed units). The system is down once K have failed.
+
+    Methods that take `t` accept a time, or a sequence of times in any order.
+    """
+
+    def __init__(self, fleet: Fleet, policy: Policy) -> None:
+        if policy.start_phase not in policy.phases:
+            raise ValueError(f"{policy.name} starts in phase {policy.start_phase!r}, which is not among its phases")
+        if shared := fleet.declared.keys() & policy.declared.keys():
+            raise ValueError(f"{policy.name} declares {min(shared)}, which is a parameter of the fleet")
+        self.fleet, self.policy = fleet, policy
+        self.down_at = fleet.down_at
+        self.start: State = (policy.start_phase, 0)
+        self._refuse_if_too_large()
+
+    @property
+    def parameters(self) -> dict[str, Any]:
+        return self.fleet.parameters | self.policy.parameters
+
+    @property
+    def declared(self) -> dict[str, Parameter]:
+        """The symbol, meaning, kind and default of each parameter."""
+        return self.fleet.declared | self.policy.declared
+
+    def replace(self, **changes: Any) -> Self:
+        """The same system with some parameters changed."""
+        return assemble(type(self), type(self.fleet), type(self.policy), with_scalars(self.parameters, changes))
+
+    def moves(self, state: State) -> list[tuple[State, float]]:
+        """The rule that the chains are explored from: the policy's moves, and the fleet's failures below K."""
+        phase, failed = state
+        policy = self.policy
+        if phase not in policy.phases or not 0 <= failed <= self.down_at:
+            raise ValueError(
+                f"{policy.name} moves to {state}, but its phases are {list(policy.phases)} "
+                f"and failed units run from 0 to {self.down_at}"
+            )
+        found = []
+        for next_phase, after, rate in policy.moves(phase, failed):
+            found.append(((next_phase, after), rate))
+        if failed < self.down_at:
+            for after, rate in self.fleet.failures(failed):
+                found.append(((policy.phase_after_failure(phase, after), after), rate))
+        return found
+
+    @cached_property
+    def chain(self) -> Chain:
+        """The chain up to the first system failure: level K absorbs."""
+        return Chain.explore(self._moves_until_down, self.start, order=BY_FAILED_UNITS)
+
+    @cached_property
+    def long_run_chain(self) -> Chain:
+        """The chain in which repair goes on at level K."""
+        return Chain.explore(self.moves, self.start, order=BY_FAILED_UNITS)
+
+    def mttf(self) -> float:
+        """Mean time to the first system failure; inf if it may never come."""
+        return self.chain.mean_time_to(self._down(self.chain))
+
+    def reliability(self, t: ArrayLike) -> Any:
+        """The chance of no system failure up to t."""
+        return self.chain.probability(self._up(self.chain), _required(t))
+
+    def unreliability(self, t: ArrayLike) -> Any:
+        """The chance of a system failure by t, computed directly so that a tiny one keeps its digits."""
+        return self.chain.probability(self._down(self.chain), _required(t))
+
+    def availability(self) -> float:
+        """The long-run share of time that the system is up."""
+        return float(self.long_run_chain.probability(self._up(self.long_run_chain)))
+
+    def unavailability(self) -> float:
+        """The long-run share of time that the system is down, computed directly."""
+        return float(self.long_run_chain.probability(self._down(self.long_run_chain)))
+
+    def expected(self, rewards: Mapping[str, Reward], t: ArrayLike | None = None, *, absorbing: bool = True) -> Any:
+        """The mean of each function of (phase, failed): a Series, or a DataFrame for a sequence of times.
+
+        At a time t, level K absorbs unless `absorbing` is False. With no t, it is the long run, with repair at K.
+        """
+        chain = self.chain if absorbing and t is not None else self.long_run_chain
+        chances = chain.steady_state() if t is None else chain.transient(t)
+        means = chances.to_numpy() @ batch.reward_matrix(rewards, chain.states)
+        if means.ndim == 1:
+            return pd.Series(means, list(rewards))
+        return pd.DataFrame(means, chances.index, list(rewards))
+
+    def measures(self, t: ArrayLike | None = None) -> Any:
+        """The queueing measures that the papers share, timed and shaped as `expected`."""
+        rule = self.moves if t is None else self._moves_until_down
+        units, spares, down_at = self.fleet.units, self.fleet.total_spares, self.down_at
+        rewards: dict[str, Reward] = {
+            "expected_failed": lambda phase, n: n,
+            "expected_spares": lambda phase, n: max(spares - n, 0),
+            "expected_operating": lambda phase, n: min(units, units + spares - n) * (n < down_at),
+            "machine_availability": lambda phase, n: 1 - n / (units + spares),
+            "throughput": lambda phase, n: sum(rate * (n - to) for (_, to), rate in rule((phase, n)) if to < n),
+            "failure_frequency": lambda phase, n: sum(rate for (_, to), rate in rule((phase, n)) if n < down_at == to),
+        }
+        return self.expected(rewards, t)
+
+    def expected_for_each(self, rewards: Mapping[str, Reward], **values: ArrayLike) -> pd.DataFrame:
+        """Long-run means for arrays of some rates or probabilities, solved together: a row for each candidate."""
+        return batch.expected_for_each(self, rewards, values)
+
+    def mttf_sensitivity(self, *, relative: bool = False) -> "pd.Series[float]":
+        """d MTTF / d x for each rate and probability x. If relative, the elasticity (x / MTTF) d MTTF / d x."""
+        return derivatives.of_mttf(self, relative)
+
+    def reliability_sensitivity(self, t: ArrayLike, *, relative: bool = False) -> Any:
+        """d R(t) / d x, or its elasticity: a Series by parameter, or a DataFrame for a sequence of times."""
+        return _shaped_like(t, derivatives.of_reliability(self, as_times(t), relative))
+
+    def simulated_reliability(self, t: ArrayLike, *, runs: int = 1000, seed: int = 0, confidence: float = 0.95) -> Any:
+        """The share of simulated runs that survive to t: estimate, low and high, with a row for each time."""
+        return _shaped_like(t, estimates.of_reliability(self, as_times(t), runs, seed, confidence))
+
+    def simulated_mttf(self, *, runs: int = 1000, seed: int = 0, confidence: float = 0.95) -> "pd.Series[float]":
+        """The mean of simulated lives: estimate, low and high."""
+        return estimates.of_mttf(self, runs, seed, confidence)
+
+    def to_prism(self) -> str:
+        """The long-run chain in the PRISM language. Its label "down" gives MTTF, R(t) and availability alike."""
+        return self.long_run_chain.to_prism(self._down(self.long_run_chain))
+
+    def __repr__(self) -> str:
+        return f"System({self.fleet!r}, {self.policy!r})"
+
+    def _repr_html_(self) -> str:
+        rows = [(name, self.declared[name], value) for name, value in self.parameters.items()]
+        table = pd.DataFrame(
+            [(name, declared.symbol.replace("_", ""), str(value), declared.meaning) for name, declared, value in rows],
+            columns=["parameter", "symbol", "value", "meaning"],
+        )
+        heading = f"<p><b>{escape(self.policy.name)}</b>: down once {self.down_at:,} units have failed</p>"
+        return heading + table.to_html(index=False, border=0)
+
+    def _moves_until_down(self, state: State) -> list[tuple[State, float]]:
+        return [] if state[1] == self.down_at else self.moves(state)
+
+    def _down(self, chain: Chain) -> list[State]:
+        return [state for state in chain.states if state[1] >= self.down_at]
+
+    def _up(self, chain: Chain) -> list[State]:
+        return [state for state in chain.states if state[1] < self.down_at]
+
+    def _is_sure_to_fail(self) -> bool:
+        return all(failed == self.down_at for _, failed in self.chain._recurrent_states())
+
+    def _unchecked(self, values: Mapping[str, Any]) -> Self:
+        twin = copy.copy(self)
+        twin.fleet, twin.policy = self.fleet._unchecked(values), self.policy._unchecked(values)
+        return twin
+
+    def _refuse_if_too_large(self) -> None:
+        levels = self.down_at + 1
+        states = levels * len(self.policy.phases)
+        cause = "units + spares - min_units is too large"
+        if states > limits.MAX_STATES:
+            raise limits.TooLargeError(f"{cause}: up to {states:,} states, and the limit is {limits.MAX_STATES:,}")
+        if levels > 300:  # switching failures and abandonment give a state many moves: count them on a few levels
+            for failed in (levels // 100, levels // 10, levels // 2):
+                moves = sum(len(self.moves((phase, failed))) for phase in self.policy.phases)
+                span = self.fleet.total_spares if failed < self.fleet.total_spares else levels - failed
+                if moves * span > limits.MAX_TRANSITIONS:
+                    raise limits.TooLargeError(f"{cause}: the limit is {limits.MAX_TRANSITIONS:,} transitions")
+
+
+def assemble(kind: type[AnySystem], fleet: type[Fleet], policy: type[Policy], values: Mapping[str, Any]) -> AnySystem:
+    """Share one flat set of parameters between a fleet and a policy."""
+    try:
+        parts = fleet(**{k: v for k, v in values.items() if k not in policy.declared})
+        return kind(parts, policy(**{k: v for k, v in values.items() if k in policy.declared}))
+    except ValueError:
+        checked_values(fleet.declared | policy.declared, values, policy.name)  # it knows both sets of names
+        raise
+
+
+def _required(t: ArrayLike) -> ArrayLike:
+    """To a chain, no time means the long run. A reliability needs one."""
+    return as_times(t) if t is None else t
+
+
+def _shaped_like(t: ArrayLike, table: pd.DataFrame) -> Any:
+    return table if np.ndim(t) else table.iloc[0].rename(None)
