@@ -1,0 +1,26 @@
+"""Repairable machine systems as continuous-time Markov chains."""
+
+from reliab.markov.chain import Chain
+from reliab.markov.limits import RangeWarning, TooLargeError
+from reliab.models.catalogue import POLICIES, system
+from reliab.models.fleet import Fleet
+from reliab.models.optimisation import cheapest_designs
+from reliab.models.parameters import parameter
+from reliab.models.policy import Move, Policy
+from reliab.models.system import System
+from reliab.workbook.sweeps import sweep
+
+__all__ = [
+    "POLICIES",
+    "Chain",
+    "Fleet",
+    "Move",
+    "Policy",
+    "RangeWarning",
+    "System",
+    "TooLargeError",
+    "cheapest_designs",
+    "parameter",
+    "sweep",
+    "system",
+]

@@ -1,0 +1,158 @@
+"""A state diagram drawn from a system's chain: phases as rows, failed units as columns, rates as symbols."""
+
+import textwrap
+from collections import defaultdict
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.patches import FancyArrowPatch
+
+from reliab.display.panels import COLOURS, Panel
+from reliab.display.symbols import Symbol
+from reliab.display.text import for_plot, printed_length
+from reliab.models.policy import State
+from reliab.models.system import System
+
+Arrows = dict[tuple[State, State], str]
+
+MAX_COLUMNS = 10
+ROW_HEIGHT = 1.1  # inches
+FAILURE, REPAIR, PHASE_CHANGE, JUMP = COLOURS[3], COLOURS[0], "#333333", COLOURS[7]
+
+
+def diagram(system: System, *, long_run: bool = False) -> Panel:
+    """The chain up to the first failure, or the long-run chain. Runs of like columns shrink to dots."""
+    chain = system.long_run_chain if long_run else system.chain
+    transitions = chain.transitions()
+    arrows = _labels(system, transitions)
+    shown = _levels_to_show(arrows, system.down_at)
+    phases = [phase for phase in system.policy.phases if any(state[0] == phase for state in chain.states)]
+    jumps = _sample_jumps(arrows, shown, phases)
+    column_of = _columns(shown)
+    spacing = min(1.25, 8.2 / max(column_of.values()))
+    width = spacing * max(column_of.values()) + 2.2
+
+    def place(state: State) -> Any:
+        return np.array([spacing * column_of[state[1]], -ROW_HEIGHT * phases.index(state[0])])
+
+    def draw(ax: Axes) -> None:
+        ax.set(
+            xlim=(-1.75, width - 1.75),
+            ylim=(-ROW_HEIGHT * (len(phases) - 1) - 0.85, 0.8 if jumps else 0.45),
+            aspect="equal",
+        )
+        ax.set_axis_off()
+        for phase in phases:
+            name = textwrap.fill(f"{phase}: {system.policy.phases[phase]}", 15)
+            ax.text(-0.52, place((phase, 0))[1], for_plot(name), ha="right", va="center")
+        for state in chain.states:
+            if state[1] in shown:
+                _draw_state(ax, place(state), state, system)
+        for x, y in {tuple(place(state)) for state in chain.states if state[1] in column_of.keys() - shown}:
+            ax.text(x, y, "⋯", ha="center", va="center", fontsize=13)
+
+        for (source, target), label in arrows.items():
+            if abs(source[1] - target[1]) <= 1 and (source[1] in shown or target[1] in shown):
+                _draw_arrow(ax, place(source), place(target), label, two_way=(target, source) in arrows)
+        for source, target in jumps:
+            across = (place(target) - place(source))[0]
+            ax.add_patch(_arrow(place(source), place(target), -(1.1 if across > 0 else 1.45) / across, JUMP))
+        note = "Circles count failed units. Thick ring: start. Filled: down. λ_n takes n failed to n + 1."
+        note += " Grey: jumps of several units, shown for one state only." if jumps else ""
+        note = for_plot(textwrap.fill(note, int(15 * max(width, 5))))
+        ax.text(-1.7, ax.get_ylim()[0], note, fontsize=8.5, color="#555555", va="bottom")
+
+    data = pd.DataFrame([(str(a), str(b), rate) for a, b, rate in transitions], columns=["from", "to", "rate"])
+    return Panel(draw, data, (max(width, 6.4), ROW_HEIGHT * len(phases) + (0.6 if jumps else 0.25)))
+
+
+def _labels(system: System, transitions: list[tuple[State, State, float]]) -> Arrows:
+    """Run the policy's rule on symbols. Where it cannot take them, the label is the number."""
+    policy = system.policy
+    symbols = {name: Symbol.named(known.symbol) for name, known in policy.declared.items() if known.is_continuous}
+    twin = policy._unchecked(symbols)
+    arrows = {}
+    for source, target, rate in transitions:
+        if abs(source[1] - target[1]) > 1:
+            arrows[source, target] = ""
+            continue
+        try:
+            terms: list[Any] = [term for phase, failed, term in twin.moves(*source) if (phase, failed) == target]
+        except (TypeError, ValueError):
+            arrows[source, target] = f"{rate:.3g}"
+            continue
+        if target == (policy.phase_after_failure(source[0], source[1] + 1), source[1] + 1):
+            terms.append(Symbol.named(f"λ_{source[1]}"))
+        total = sum(terms) if terms else rate
+        arrows[source, target] = f"${total}$" if isinstance(total, Symbol) else f"{total:.3g}"
+    return arrows
+
+
+def _levels_to_show(arrows: Arrows, down_at: int) -> set[int]:
+    if down_at <= 6:
+        return set(range(down_at + 1))
+    patterns = defaultdict(set)
+    for ((phase, failed), (next_phase, after)), label in arrows.items():
+        if abs(after - failed) <= 1:
+            patterns[failed].add((phase, next_phase, after - failed, "" if after > failed else label))
+    ends = {0, 1, 2, down_at - 1, down_at}
+    changes = {level for n in range(1, down_at) if patterns[n] != patterns[n - 1] for level in (n - 1, n)}
+    shown = ends | changes
+    shown |= {n + 1 for n in shown if n + 2 in shown}  # dots for a single level would save nothing
+    return shown if max(_columns(shown).values()) < MAX_COLUMNS else ends | {3, 4, 5}
+
+
+def _columns(shown: set[int]) -> dict[int, int]:
+    """The column of each level that is shown, and of the hidden ones next to them, which share the dots."""
+    column_of: dict[int, int] = {}
+    for level in sorted(shown):
+        if level and level - 1 not in shown:
+            column_of[max(column_of) + 1] = column_of[level - 1] = max(column_of.values()) + 1
+        column_of[level] = max(column_of.values(), default=-1) + 1
+    return column_of
+
+
+def _sample_jumps(arrows: Arrows, shown: set[int], phases: list[Any]) -> list[tuple[State, State]]:
+    """In the top row that has any: the jumps up from its lowest state, and down from its highest."""
+    jumps = [(a, b) for a, b in arrows if abs(a[1] - b[1]) > 1 and a[1] in shown and b[1] in shown]
+    lowest = min((a for a, b in jumps if b[1] > a[1]), key=lambda a: (phases.index(a[0]), a[1]), default=None)
+    highest = min((a for a, b in jumps if b[1] < a[1]), key=lambda a: (phases.index(a[0]), -a[1]), default=None)
+    return [(a, b) for a, b in jumps if a == (lowest if b[1] > a[1] else highest)]
+
+
+def _draw_state(ax: Axes, place: Any, state: State, system: System) -> None:
+    is_down = state[1] == system.down_at
+    ring = 2.4 if state == system.start else 1
+    ax.plot(*place, "o", ms=23, mfc=FAILURE if is_down else "white", mec="black", mew=ring, zorder=3)
+    size = 10 if state[1] < 1000 else 7
+    ax.text(
+        place[0], place[1], str(state[1]), ha="center", va="center_baseline", color="w" if is_down else "k", size=size
+    )
+
+
+def _draw_arrow(ax: Axes, start: Any, end: Any, label: str, *, two_way: bool) -> None:
+    across, down = end - start
+    rows = round(abs(down) / ROW_HEIGHT)
+    colour = FAILURE if across > 0 else REPAIR if across < 0 else PHASE_CHANGE
+    if across and rows:
+        bend, along = 0.0, 1 - 0.55 / rows if rows > 1 else 0.5
+    elif rows > 1:  # swing round the states in between
+        bend, along = -0.85 / (rows * ROW_HEIGHT), 0.5 / rows
+    else:
+        bend, along = -0.22 if two_way else 0.0, 0.5
+    ax.add_patch(_arrow(start, end, bend, colour))
+
+    control = (start + end) / 2 + bend * np.array([down, -across])
+    x, y = (1 - along) ** 2 * start + 2 * along * (1 - along) * control + along**2 * end
+    if not rows:
+        y += 0.14 * np.sign(across)
+    upright = 90 if not across and printed_length(label) > 2 else 0
+    backing = {"facecolor": "white", "edgecolor": "none", "pad": 0.6}
+    ax.text(x, y, label, color=colour, size=9, ha="center", va="center", rotation=upright, bbox=backing)
+
+
+def _arrow(start: Any, end: Any, bend: float, colour: str) -> FancyArrowPatch:
+    look: dict[str, Any] = {"arrowstyle": "-|>", "mutation_scale": 9, "shrinkA": 12, "shrinkB": 12, "color": colour}
+    return FancyArrowPatch(start, end, connectionstyle=f"arc3,rad={bend}", lw=0.6 if colour == JUMP else 1, **look)

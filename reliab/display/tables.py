@@ -1,0 +1,50 @@
+"""Tables, printed in full with every number formatted, so that nbval sees any change."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from IPython.display import Markdown, display
+
+from reliab.display.text import Verbatim, plain, typeset
+from reliab.models.system import System
+
+
+def show_table(table: "pd.DataFrame | pd.Series[Any]", title: str = "", fmt: str | Mapping[str, str] = ".6g") -> None:
+    """Show a table. `fmt` is a format for all the numbers, or one for each column."""
+    display(Markdown(as_markdown(pd.DataFrame(table), title, fmt)))
+
+
+def as_markdown(table: pd.DataFrame, title: str = "", fmt: str | Mapping[str, str] = ".6g") -> str:
+    labels = 0
+    if not isinstance(table.index, pd.RangeIndex) or table.index.name:
+        labels = table.index.nlevels
+        table = table.rename_axis([name or " " * (i + 1) for i, name in enumerate(table.index.names)]).reset_index()
+    formats = [fmt if isinstance(fmt, str) else fmt.get(name, ".6g") for name in table.columns]
+    formats[:labels] = ["g"] * labels
+    rules = ["--:" if i >= labels and kind.kind in "fi" else ":--" for i, kind in enumerate(table.dtypes)]
+    rows = [
+        [_cell(name, "g") for name in table.columns],
+        rules,
+        *(list(map(_cell, row, formats)) for row in table.itertuples(index=False)),
+    ]
+    heading = f"**{typeset(title)}**\n\n" if title else ""
+    return heading + "\n".join(f"| {' | '.join(row)} |" for row in rows)
+
+
+def _cell(value: object, fmt: str) -> str:
+    if isinstance(value, float | np.floating):
+        return "" if np.isnan(value) else format(float(value), "z" + fmt)
+    if isinstance(value, tuple):
+        return ", ".join(_cell(item, fmt) for item in value)
+    return plain(value) if isinstance(value, Verbatim) else typeset(str(value))
+
+
+def notation(system: System) -> pd.DataFrame:
+    """A system's parameters as a table: symbol, meaning, name and value."""
+    rows = [
+        (system.declared[name].symbol, system.declared[name].meaning, f"`{name}`", value)
+        for name, value in system.parameters.items()
+    ]
+    return pd.DataFrame(rows, columns=["symbol", "meaning", "name", "value"], dtype=object)

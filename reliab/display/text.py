@@ -1,0 +1,81 @@
+"""Sentences, symbols and numbers for a page."""
+
+import math
+import re
+import string
+import textwrap
+
+import numpy as np
+from IPython.display import Markdown, display
+from numpy.typing import ArrayLike
+
+from reliab.models.parameters import Parameter
+
+SYMBOL = re.compile(r"(?<![\w\\])([^\W\d_]′?)_([^\W_]+(?:,[^\W_]+)?)")
+ENTITIES = {"<": "&lt;", ">": "&gt;", "&": "&amp;", "$": r"<span>\$</span>"}  # a span stops MathJax pairing dollars
+
+
+class Verbatim(str):
+    """A user's text, to be shown as it is."""
+
+
+def say(markdown: str) -> None:
+    """Show a sentence that holds computed numbers."""
+    display(Markdown(typeset(textwrap.dedent(markdown).strip())))
+
+
+def plain(text: object) -> str:
+    """Markdown that shows the text literally, on one line."""
+    line = " ".join("".join(char if char.isprintable() else " " for char in str(text)).split())
+    # Entities, not backslashes, for brackets: MathJax reads \( and \[ as the start of a formula.
+    entities = ENTITIES | {char: f"&#{ord(char)};" for char in "[]_\\"}
+    special = set(string.punctuation) - set(",;()/?%+=")
+    return "".join(entities.get(char, "\\" + char if char in special else char) for char in line)
+
+
+def typeset(text: str) -> str:
+    """Turn symbols such as μ_v into formulas, leaving code and other formulas alone."""
+    parts = re.split(r"(`[^`]*`|(?<!\\)\$[^$]+\$)", text)
+    parts[::2] = [SYMBOL.sub(lambda m: f"${m[1].replace('′', chr(39))}_{{{m[2]}}}$", part) for part in parts[::2]]
+    return "".join(parts)
+
+
+def for_plot(text: object) -> str:
+    return str(text).replace("$", r"\$") if isinstance(text, Verbatim) else typeset(str(text))
+
+
+def printed_length(label: str) -> int:
+    return len(label.translate(str.maketrans("", "", "${}_")))
+
+
+def symbol_of(key: str, declared: Parameter) -> str:
+    """The symbol, numbered from 1 for an item of a list such as spares[0]."""
+    place = key.partition("[")[2].rstrip("]")
+    return f"{declared.symbol}_{int(place) + 1}" if place else declared.symbol
+
+
+def label_of(key: str, declarations: dict[str, Parameter]) -> str:
+    declared = declarations[key.partition("[")[0]]
+    return f"{declared.meaning}, {symbol_of(key, declared)}"
+
+
+def number(value: float, digits: int = 4) -> str:
+    """To so many significant digits, with an exponent only where it is needed."""
+    if math.isfinite(value) and 10**digits <= abs(float(f"{value:.{digits}g}")) < 1e9:
+        return f"{value:,.0f}"
+    return f"{value:z,.{digits}g}"
+
+
+def agreement(ours: ArrayLike, theirs: ArrayLike) -> str:
+    """How close two results are. Rounding error differs between machines, so it is not given to the digit."""
+    gap = np.max(np.abs(np.asarray(ours) - np.asarray(theirs)))
+    return "agree to within 1e-10" if gap < 1e-10 else f"differ by at most {gap:.1e}"
+
+
+def percent(chance: float, complement: float) -> str:
+    """A probability with enough digits to show how far it is from certainty, and never rounded up to it."""
+    if complement > 0.5:
+        return f"{100 * chance:.3g}%"
+    if complement < 1e-11:
+        return "over 99.999999999%"
+    return f"{100 * chance:.{max(1, -1 - math.floor(math.log10(complement)))}f}%"

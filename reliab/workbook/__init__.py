@@ -1,0 +1,1 @@
+"""Published numbers and their ledger, and everything that reads or writes files."""

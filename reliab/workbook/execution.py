@@ -1,0 +1,118 @@
+"""Run one notebook through papermill, within a time limit, and leave no kernel behind."""
+
+import contextlib
+import logging
+import os
+import re
+import subprocess
+import tempfile
+import threading
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import nbformat
+import psutil
+from jupyter_client.kernelspec import KernelSpecManager
+from jupyter_client.manager import AsyncKernelManager
+from nbformat import NotebookNode
+
+from reliab.workbook.batches import kill_tree
+
+# An `interact` can stall a batch run, and it hides exceptions. Call its function once instead, at the start values.
+INTERACT_ONCE = (
+    "from ipywidgets import interactive as _interactive; "
+    "_interactive.update = lambda it, *_: it.f(**{w._kwarg: w.get_interact_value() for w in it.kwargs_widgets}); "
+    "_interactive._ipython_display_ = lambda it: None"
+)
+
+
+class NotebookError(Exception):
+    """A notebook failed, or ran out of time."""
+
+
+def read_notebook(path: Path) -> NotebookNode:
+    try:
+        notebook: NotebookNode = nbformat.reads(path.read_text(encoding="utf-8-sig"), as_version=4)
+    except (ValueError, AttributeError, nbformat.ValidationError) as error:
+        raise ValueError(f"{path} is not a Jupyter notebook: {str(error).splitlines()[0]}") from None
+    kernel = {"name": "python3", "display_name": "Python 3", "language": "python"}
+    if (language := notebook.metadata.get("kernelspec", kernel).get("language", "python")) != "python":
+        raise ValueError(f"{path} is written in {language}, and only Python notebooks can be run")
+    notebook.metadata["kernelspec"] = kernel
+    return notebook
+
+
+def execute(notebook: NotebookNode, parameters: Mapping[str, Any], folder: Path, timeout: float) -> NotebookNode:
+    """The notebook with its outputs. It runs in `folder` if this machine has it, else in an empty one."""
+    import papermill  # a slow import, which only a process that runs notebooks should pay for
+
+    logging.getLogger("papermill").setLevel(logging.CRITICAL)
+    arguments = ["--log-level=ERROR"]
+    if any("interact" in cell.source for cell in notebook.cells if cell.cell_type == "code"):
+        arguments.append(f"--IPKernelApp.exec_lines={INTERACT_ONCE}")
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
+        run = _Run(scratch)
+        watchdog = threading.Timer(timeout, run.expire)
+        watchdog.start()
+        try:
+            executed: NotebookNode = papermill.execute_notebook(
+                notebook,
+                None,
+                {name: list(value) if isinstance(value, tuple) else value for name, value in parameters.items()},
+                progress_bar=False,
+                execution_timeout=int(timeout) + 5,
+                kernel_manager_class=run.manager_class(),
+                extra_arguments=arguments,
+                resources={"metadata": {"path": str(folder) if folder.is_dir() else scratch}},
+                shutdown_kernel="immediate",
+                store_widget_state=False,
+            )
+        except papermill.PapermillExecutionError as error:
+            cause = re.sub(r"\x1b\[[\d;]*m", "", f"{error.ename}: {error.evalue}")
+            raise NotebookError(f"cell {error.exec_count} failed with {cause}") from None
+        except (RuntimeError, TimeoutError) as error:
+            cause = f"it was stopped at the timeout of {timeout:g} s" if run.expired else f"its kernel died ({error})"
+            raise NotebookError(cause) from None
+        finally:
+            watchdog.cancel()
+            run.kill()
+    for cell in executed.cells:  # papermill takes sys.exit(0) for success, though the rest has not run
+        if any(output.get("ename") == "SystemExit" for output in cell.get("outputs", [])):
+            raise NotebookError(f"cell {cell.execution_count} called exit before the notebook's end")
+    return executed
+
+
+class _Run:
+    """Starts the kernel of this very Python, and keeps hold of its process."""
+
+    def __init__(self, scratch: str) -> None:
+        self.scratch = scratch
+        self.kernel: psutil.Process | None = None
+        self.expired = False
+
+    def manager_class(self) -> type[AsyncKernelManager]:
+        run = self
+
+        class Manager(AsyncKernelManager):
+            async def start_kernel(self, **options: Any) -> None:  # type: ignore[override]
+                self.kernel_spec_manager = KernelSpecManager(kernel_dirs=[])  # JUPYTER_PATH may name another Python
+                self.connection_file = str(Path(run.scratch, "kernel.json"))
+                # One BLAS thread each, because kernels run side by side.
+                env = {"OPENBLAS_NUM_THREADS": "1", **os.environ, "IPYTHONDIR": run.scratch}
+                env.pop("VOILA_KERNEL_ID", None)
+                await super().start_kernel(**options, env=env, stdout=subprocess.DEVNULL)
+                run.kernel = psutil.Process(getattr(self.provisioner, "pid"))  # noqa: B009
+                if run.expired:
+                    run.kill()
+
+        return Manager
+
+    def expire(self) -> None:
+        self.expired = True
+        self.kill()
+
+    def kill(self) -> None:
+        if self.kernel:
+            with contextlib.suppress(psutil.Error):
+                kill_tree(self.kernel)

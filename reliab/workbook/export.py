@@ -1,0 +1,75 @@
+"""Write a table for a spreadsheet program, in which text must never turn into a formula."""
+
+import csv
+import io
+import math
+import re
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from reliab.workbook.values import PLAIN
+
+SUFFIXES = (".csv", ".tsv", ".xlsx")
+
+
+def for_file(table: pd.DataFrame, path: Path) -> bytes:
+    if path.suffix.lower() == ".xlsx":
+        return to_xlsx(table)
+    text = to_csv(table, "\t" if path.suffix.lower() == ".tsv" else ",")
+    return text.encode("utf-8" if text.isascii() else "utf-8-sig")  # Excel needs the mark to read it as UTF-8
+
+
+def to_csv(table: pd.DataFrame, delimiter: str = ",") -> str:
+    """CSV cannot mark a cell as text, so text that starts like a formula gets a leading apostrophe."""
+    file = io.StringIO()
+    writer = csv.writer(file, delimiter=delimiter, lineterminator="\n")
+    for row in _rows(table):
+        writer.writerow("'" + cell if _looks_like_formula(cell) else cell for cell in row)
+    return file.getvalue()
+
+
+def to_xlsx(table: pd.DataFrame) -> bytes:
+    from openpyxl import Workbook  # a slow import, which CSV files should not pay for
+    from openpyxl.cell import WriteOnlyCell
+    from openpyxl.utils import get_column_letter
+
+    book = Workbook(write_only=True)
+    sheet = book.create_sheet("results")
+    sheet.freeze_panes = "A2"
+    for position, (name, column) in enumerate(table.head(200).items(), start=1):
+        longest = max(len(str(name)), *(len(text) if isinstance(text, str) else 11 for text in column))
+        sheet.column_dimensions[get_column_letter(position)].width = min(longest + 2, 50)
+
+    def as_cell(value: Any) -> Any:
+        if not isinstance(value, str) and value != math.inf:
+            return value
+        cell = WriteOnlyCell(sheet, re.sub("[\x00-\x08\x0b\x0c\x0e-\x1f]", " ", str(value)))
+        cell.data_type = "s"
+        return cell
+
+    for row in _rows(table):
+        sheet.append([as_cell(value) for value in row])
+    file = io.BytesIO()
+    book.save(file)
+    return file.getvalue()
+
+
+def _rows(table: pd.DataFrame) -> Iterator[list[Any]]:
+    yield list(table.columns)
+    for row in table.astype(object).where(table.notna(), None).to_numpy().tolist():
+        yield [_simple(value) for value in row]
+
+
+def _simple(value: Any) -> Any:
+    if isinstance(value, tuple | list | dict):
+        return str(list(value) if isinstance(value, tuple) else value)
+    if isinstance(value, str):
+        return value.replace("\r\n", "\n").replace("\r", "\n")
+    return int(value) if isinstance(value, float) and value.is_integer() and abs(value) < 1e15 else value
+
+
+def _looks_like_formula(cell: object) -> bool:
+    return isinstance(cell, str) and cell.lstrip().startswith(("=", "+", "-", "@")) and not PLAIN.fullmatch(cell)

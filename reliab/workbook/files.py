@@ -1,0 +1,33 @@
+"""Write files whole or not at all, under names that are safe on every system."""
+
+import re
+import unicodedata
+import uuid
+from pathlib import Path
+
+WINDOWS_DEVICES = {"con", "prn", "aux", "nul", *(f"{port}{i}" for port in ("com", "lpt") for i in range(10))}
+
+
+def write_whole(path: Path, content: bytes | str) -> None:
+    """A reader sees the old file or the new one, whatever interrupts the writing."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    draft = path.with_name(f".{uuid.uuid4().hex}.part")
+    try:
+        draft.write_bytes(content.encode() if isinstance(content, str) else content)
+        draft.replace(path)
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+def check_folder(folder: Path) -> None:
+    """Find out before the work, not after it, that a folder cannot be made."""
+    existing = next(path for path in (folder.resolve(), *folder.resolve().parents) if path.exists())
+    if not existing.is_dir():
+        raise ValueError(f"cannot write in {folder}: {existing} is a file")
+
+
+def safe_stem(name: str) -> str:
+    """Lower-case letters, digits and hyphens only, so that it can name nothing but a plain file."""
+    letters = "".join(char for char in unicodedata.normalize("NFKD", name) if not unicodedata.combining(char))
+    stem = "-".join(re.findall(r"\w+", unicodedata.normalize("NFC", letters).casefold()))[:50].strip("-")
+    return f"report-{stem}".strip("-") if not stem or stem in WINDOWS_DEVICES else stem

@@ -1,0 +1,54 @@
+"""Copy the workbook for editing, and open it in JupyterLab or voila."""
+
+import os
+import subprocess
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+
+from reliab.workbook.files import check_folder, write_whole
+from reliab.workbook.locations import OWN_NOTEBOOKS, Workbook
+
+OWN_COPY = Path("reliab-workbook")
+
+
+def init(folder: Path) -> None:
+    """Copy what is missing of the notebooks and data. No file that is there is touched."""
+    check_folder(folder)
+    root = Workbook.shipped().root
+    found = [path.relative_to(root) for part in ("notebooks", "data") for path in sorted((root / part).rglob("*"))]
+    files = [path for path in found if (root / path).is_file() and not any(p.startswith(".") for p in path.parts)]
+    missing = [path for path in files if not os.path.lexists(folder / path)]
+    for path in missing:
+        write_whole(folder / path, (root / path).read_bytes())
+    kept = f"; kept the {len(files) - len(missing)} already there" if len(missing) < len(files) else ""
+    print(f"Copied {len(missing)} files to {folder}{kept}")
+
+
+def lab(folder: Path | None, options: Sequence[str]) -> int:
+    """Open the workbook in `folder`, or here, or else in a new copy: never the installed one."""
+    start = Path("notebooks", OWN_NOTEBOOKS["start-here"])
+    folder = folder or (Path() if start.exists() else OWN_COPY)
+    if not (folder / "notebooks").is_dir():
+        init(folder)
+    opening = [f"--LabApp.default_url=/lab/tree/{start.as_posix()}"] if (folder / start).exists() else []
+    is_root = hasattr(os, "geteuid") and os.geteuid() == 0  # as in a container, where Jupyter would refuse to start
+    return _serve(
+        "jupyterlab", f"--ServerApp.root_dir={folder.resolve()}", *opening, *["--allow-root"] * is_root, *options
+    )
+
+
+def app(options: Sequence[str]) -> int:
+    return _serve("voila", str(Workbook.shipped().root / "notebooks" / "app.ipynb"), *options)
+
+
+def _serve(module: str, *arguments: str) -> int:
+    # So that the kernel named python3 is this Python's, wherever another is registered.
+    kernels = os.pathsep.join(filter(None, [str(Path(sys.prefix, "share", "jupyter")), os.environ.get("JUPYTER_PATH")]))
+    server = subprocess.Popen([sys.executable, "-m", module, *arguments], env=os.environ | {"JUPYTER_PATH": kernels})
+    try:
+        return min(abs(server.wait()), 1)
+    except KeyboardInterrupt:
+        server.terminate()  # the server shuts its kernels down
+        server.wait()
+        return 0

@@ -1,0 +1,42 @@
+"""`reliab list`: the notebooks and policies, with their parameters."""
+
+from collections.abc import Iterator, Mapping
+
+from reliab.models.catalogue import POLICIES
+from reliab.models.fleet import Fleet
+from reliab.models.optimisation import GOALS
+from reliab.models.parameters import Parameter
+from reliab.workbook.execution import read_notebook
+from reliab.workbook.inputs import Inputs
+from reliab.workbook.locations import Workbook
+from reliab.workbook.study import LABELS
+
+FOLLOWS = {"min_units": "= units", "degraded_failure_rate": "= failure_rate"}
+
+
+def listing(workbook: Workbook) -> Iterator[str]:
+    yield "NOTEBOOKS"
+    for name, path in workbook.notebooks().items():
+        inputs = Inputs(read_notebook(path))
+        yield f"\n{name}  ({path.name})"
+        for key, default in inputs.defaults.items():
+            if inputs.kind != "study" or key in LABELS or key in GOALS:
+                yield _line(key, "" if default is None else f"= {default}", inputs.help[key])
+        if inputs.kind == "study":
+            yield "  and the parameters of the fleet and of the chosen policy, below"
+    yield "\nFLEET  (under every policy)\n"
+    yield from _declared(Fleet.declared)
+    yield "\nPOLICIES"
+    for name, policy in POLICIES.items():
+        yield f"\n{name}  {policy.__doc__}"
+        yield from _declared(policy.declared)
+
+
+def _declared(declared: Mapping[str, Parameter]) -> Iterator[str]:
+    for name, known in declared.items():
+        default = "required" if known.is_required else FOLLOWS.get(name, f"= {known.default}")
+        yield _line(name, default, f"{known.meaning} ({known.symbol})")
+
+
+def _line(name: str, default: str, meaning: str) -> str:
+    return f"  {name:30} {default:20} {meaning}".rstrip()

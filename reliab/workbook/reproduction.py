@@ -1,0 +1,112 @@
+"""`reliab reproduce`: run the papers' notebooks, and gather their figures, ledger and claims."""
+
+import base64
+import sys
+import time
+from collections.abc import Iterator, Sequence
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import nbformat
+import pandas as pd
+from nbformat import NotebookNode
+
+from reliab.models.parameters import suggestion
+from reliab.workbook import claims, ledger
+from reliab.workbook.batches import Workers
+from reliab.workbook.execution import execute, read_notebook
+from reliab.workbook.files import check_folder, write_whole
+from reliab.workbook.locations import Workbook
+
+RECORDED = "verdicts.csv"
+
+
+def reproduce(workbook: Workbook, names: Sequence[str], out: Path, workers: Workers) -> bool:
+    """Write the results under `out` and print the scoreboard. True if all ran and no verdict got worse."""
+    papers = workbook.papers()
+    for name in names:
+        if name not in papers:
+            raise ValueError(f"unknown paper {name!r}{suggestion(name, papers)}")
+    check_folder(out)
+    if (out / "notebooks").resolve() == (workbook.root / "notebooks").resolve():
+        raise ValueError(f"--out {out} would overwrite the workbook's own notebooks: choose another folder")
+    chosen = {name: path for name, path in papers.items() if name in names or not names}
+    executed = run_notebooks(chosen, workers)
+
+    for name, notebook in executed.items():
+        write_whole(out / "notebooks" / papers[name].name, nbformat.writes(notebook))
+        for file, content in figure_files(notebook):
+            write_whole(out / "figures" / name / file, content)
+    if len(executed) < len(chosen):
+        print(f"ledger.csv and claims.csv in {out} were not written, because a notebook failed.", file=sys.stderr)
+        return False
+
+    cells, tested = gather(executed)
+    write_whole(out / "ledger.csv", cells[ledger.COLUMNS].to_csv(index=False, lineterminator="\n"))
+    write_whole(out / "claims.csv", tested.to_csv(index=False, lineterminator="\n"))
+    worse = ledger.worse_than(recorded_verdicts(workbook, list(chosen)), cells)
+    print(f"Wrote notebooks, figures, ledger.csv and claims.csv in {out}\n")
+    print(scoreboard(cells, tested, list(chosen)).reset_index().to_string(index=False))
+    if worse:
+        print(f"\n{len(worse)} verdict(s) are worse than recorded:", *worse[:20], sep="\n  ")
+    return not worse
+
+
+def run_notebooks(paths: dict[str, Path], workers: Workers) -> dict[str, NotebookNode]:
+    """Those that ran, in the order given. Progress and failures go to standard error."""
+    names, started = list(paths), time.monotonic()
+    tasks = [(read_notebook(path), path.parent) for path in paths.values()]
+    print(f"Running {len(names)} notebook(s), {min(workers.jobs, len(names))} at a time", file=sys.stderr)
+    executed = {}
+    for count, (position, outcome) in enumerate(workers.run(partial(_run, timeout=workers.timeout), tasks), start=1):
+        status = f"FAILED: {outcome}" if isinstance(outcome, Exception) else "done"
+        print(
+            f"[{count}/{len(names)}] {time.monotonic() - started:3.0f} s  {names[position]} {status}", file=sys.stderr
+        )
+        if not isinstance(outcome, Exception):
+            executed[names[position]] = outcome
+    return {name: executed[name] for name in names if name in executed}
+
+
+def figure_files(notebook: NotebookNode) -> Iterator[tuple[str, bytes]]:
+    """Each named figure as a PNG, and the numbers of each of its panels as a CSV."""
+    for output, left in _left_for_us(notebook):
+        if name := Path(left.get("figure", "")).name:
+            yield f"{name}.png", base64.b64decode(output.data["image/png"])
+            for panel, data in enumerate(left["data"], start=1):
+                yield f"data/{name}-{panel}.csv", data.encode()
+
+
+def gather(executed: dict[str, NotebookNode]) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The ledger and the claims of executed notebooks."""
+    found = [(name, left) for name, notebook in executed.items() for _, left in _left_for_us(notebook)]
+    cells = [{**cell, "paper": name} for name, left in found for cell in left.get("ledger", [])]
+    tested = [{**claim, "paper": name} for name, left in found for claim in left.get("claims", [])]
+    return pd.DataFrame(cells, columns=[*ledger.COLUMNS, "paper"]), pd.DataFrame(tested, columns=claims.COLUMNS)
+
+
+def scoreboard(cells: pd.DataFrame, tested: pd.DataFrame, papers: list[str]) -> pd.DataFrame:
+    board = ledger.scoreboard(cells["verdict"], cells["paper"]).reindex([*papers, "all"], fill_value=0)
+    results = [tested["result"][(tested["paper"] == name) | (name == "all")] for name in board.index]
+    board["claims that hold"] = [f"{(result == 'holds').sum()} of {len(result)}" for result in results]
+    return board.rename_axis("paper")
+
+
+def recorded_verdicts(workbook: Workbook, papers: list[str]) -> dict[str, str]:
+    if not (workbook.published / RECORDED).exists():
+        return {}
+    recorded = pd.read_csv(workbook.published / RECORDED)
+    return {str(row["id"]): row["verdict"] for row in recorded.to_dict("records") if row["paper"] in papers}
+
+
+def _run(task: tuple[NotebookNode, Path], timeout: float) -> NotebookNode:
+    return execute(task[0], {}, task[1], timeout)
+
+
+def _left_for_us(notebook: NotebookNode) -> Iterator[tuple[NotebookNode, dict[str, Any]]]:
+    """Notebooks write no files. They leave results in their outputs' metadata, which nbval does not compare."""
+    for cell in notebook.cells:
+        for output in cell.get("outputs", []):
+            if "reliab" in output.get("metadata", {}):
+                yield output, output.metadata["reliab"]

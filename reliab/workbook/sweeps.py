@@ -1,0 +1,118 @@
+"""Add the measures to every row of a table of systems. No kernel is started."""
+
+import itertools
+import math
+import warnings
+from collections.abc import Iterable
+from typing import Any
+
+import pandas as pd
+from tqdm import tqdm
+
+from reliab.models.parameters import suggestion
+from reliab.models.policy import Policy
+from reliab.workbook.batches import Workers
+from reliab.workbook.decoding import check_rows
+from reliab.workbook.scenarios import read_scenarios
+from reliab.workbook.sheets import Sheet
+from reliab.workbook.study import INPUTS, RESULTS, Study, applies
+from reliab.workbook.values import Expected
+
+LEVELS_PER_TASK = 3_000  # about a fifth of a second's work
+TASKS_WORTH_A_PROCESS = 8
+REMARK = "sweep_remark"
+UNSOLVED = "not solved: "
+
+
+def sweep(
+    scenarios: pd.DataFrame | None = None, /, *, jobs: int = 1, scheduler: str | None = None, **grid: Any
+) -> pd.DataFrame:
+    """MTTF, reliability and availability for each row of a table, each point of a grid, or each pair of the two.
+
+    Columns and keywords are `policy`, `mission_time`, `name` and parameter names. In the grid, a list, range or
+    array is an axis, and anything else is a constant: so spares by type are a tuple.
+    """
+    table = pd.DataFrame(index=[0]) if scenarios is None else scenarios
+    if not isinstance(table, pd.DataFrame):
+        raise ValueError("give the scenarios as a DataFrame, or a grid as keywords")
+    axes = {name: list(value) if _is_axis(value) else [value] for name, value in grid.items()}
+    check_rows(len(table) * math.prod(map(len, axes.values())), "the sweep")
+    cells = table.astype(object).where(table.notna(), None).to_numpy().tolist()
+    points = itertools.product(zip(table.index, cells, strict=True), *axes.values())
+    rows = [
+        (f"point {i}" if scenarios is None else f"row {label}", [None if _is_blank(x) else x for x in (*row, *point)])
+        for i, ((label, row), *point) in enumerate(points)
+    ]
+
+    expected = dict(INPUTS)
+    for policy in [*axes.get("policy", []), *table.get("policy", [])]:
+        if isinstance(policy, type) and issubclass(policy, Policy):
+            expected |= policy.declared | {"policy": None}
+    for name in grid.keys() - expected.keys():
+        raise ValueError(f"unknown parameter {name!r}{suggestion(name, expected)}")
+    sheet = Sheet("the sweep", [*map(str, table.columns), *axes], rows)
+    results = sweep_sheet(sheet, Workers(jobs, scheduler), expected=expected)
+    if REMARK in results:
+        warnings.warn(f"some rows need care: see the column {REMARK}", RuntimeWarning, stacklevel=2)
+    return results if grid else results.set_axis(table.index)
+
+
+def sweep_sheet(
+    sheet: Sheet, workers: Workers, *, expected: dict[str, Expected] = INPUTS, progress: bool = False
+) -> pd.DataFrame:
+    """All rows are checked before any is solved. A row that cannot be solved gets a remark instead of results."""
+    columns, scenarios = read_scenarios(sheet, expected, Study.for_sweep, applies)
+    tasks = _in_tasks([scenario.checked for scenario in scenarios])
+    if len(tasks) < TASKS_WORTH_A_PROCESS:
+        workers = Workers(1, workers.scheduler, workers.timeout)
+    solved: dict[int, list[dict[str, Any]]] = {}
+    with tqdm(total=len(scenarios), unit="row", delay=0.5, disable=not progress) as bar:
+        for position, outcome in workers.run(_solve, tasks):
+            count = len(tasks[position])
+            solved[position] = (
+                [{"remark": f"{UNSOLVED}{outcome}"}] * count if isinstance(outcome, Exception) else outcome
+            )
+            bar.update(count)
+
+    results = pd.DataFrame([row for position in sorted(solved) for row in solved[position]])
+    inputs = [
+        scenario.carried | scenario.values | {"policy": scenario.checked.system.policy.name} for scenario in scenarios
+    ]
+    kept = [column for column in columns if column not in (*RESULTS, REMARK)]  # those of an earlier sweep are replaced
+    table = pd.concat([pd.DataFrame(inputs, columns=kept), results.reindex(columns=RESULTS).astype(float)], axis=1)
+    return table.assign(**{REMARK: results["remark"]}) if "remark" in results else table
+
+
+def unsolved(results: pd.DataFrame) -> list[int]:
+    """The positions of the rows that have no results."""
+    return [i for i, remark in enumerate(results.get(REMARK, [])) if str(remark).startswith(UNSOLVED)]
+
+
+def _in_tasks(studies: list[Study]) -> list[list[Study]]:
+    tasks: list[list[Study]] = []
+    levels = LEVELS_PER_TASK
+    for study in studies:
+        if levels >= LEVELS_PER_TASK:
+            tasks.append([])
+            levels = 0
+        tasks[-1].append(study)
+        levels += study.system.down_at + 10
+    return tasks
+
+
+def _solve(studies: list[Study]) -> list[dict[str, Any]]:
+    rows = []
+    for study in studies:
+        try:
+            rows.append(study.results())
+        except ValueError as error:
+            rows.append({"remark": f"{UNSOLVED}{error}"})
+    return rows
+
+
+def _is_axis(value: object) -> bool:
+    return isinstance(value, Iterable) and not isinstance(value, str | tuple)
+
+
+def _is_blank(value: object) -> bool:
+    return isinstance(value, str) and not value.strip()

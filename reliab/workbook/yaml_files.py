@@ -1,0 +1,61 @@
+"""YAML with every value left as text: its own typing reads 1e-3 as text, `no` as false and 010 as 8."""
+
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from reliab.workbook.decoding import decode, read_bytes
+from reliab.workbook.values import tidy
+
+MAX_YAML_BYTES = 2_000_000  # the parser is some twenty times slower than the CSV reader
+MAX_VALUES = 1_000_000  # aliases can make a small file stand for a huge one
+
+
+def read_yaml(path: Path, encoding: str | None = None) -> list[tuple[int, dict[str, Any]]]:
+    """Each mapping of names to values, with its line: the file's only one, a list, or a list under one key."""
+    text = decode(read_bytes(path, MAX_YAML_BYTES), path.name, encoding)
+    try:
+        nodes = [node for document in yaml.compose_all(text, yaml.SafeLoader) for node in _records(document)]
+        budget = [MAX_VALUES]
+        records = [(node.start_mark.line + 1, _value(node, budget)) for node in nodes]
+    except (yaml.YAMLError, ValueError) as error:
+        raise ValueError(f"{path.name} is not valid YAML: {' '.join(str(error).split())}") from None
+    except RecursionError:
+        raise ValueError(f"{path.name} is nested too deeply") from None
+    for line, record in records:
+        if record is not None and not isinstance(record, dict):
+            raise ValueError(f"{path.name}, line {line}: expected names with values, such as `units: 10`")
+    return [(line, record) for line, record in records if record]
+
+
+def _records(document: yaml.Node) -> list[yaml.Node]:
+    if isinstance(document, yaml.MappingNode) and len(document.value) == 1:
+        inner = document.value[0][1]
+        if isinstance(inner, yaml.SequenceNode) and inner.value and isinstance(inner.value[0], yaml.MappingNode):
+            document = inner
+    return list(document.value) if isinstance(document, yaml.SequenceNode) else [document]
+
+
+def _value(node: yaml.Node, budget: list[int]) -> Any:
+    budget[0] -= 1
+    if budget[0] < 0:
+        raise ValueError(f"it holds more than {MAX_VALUES:,} values")
+    if isinstance(node, yaml.ScalarNode):
+        return None if node.tag.endswith(":null") else tidy(node.value)
+    if isinstance(node, yaml.SequenceNode):
+        return [_value(item, budget) for item in node.value]
+    merged: dict[str, Any] = {}
+    own: dict[str, Any] = {}
+    for key, item in node.value:
+        value = _value(item, budget)
+        if key.tag.endswith(":merge"):
+            for base in value if isinstance(value, list) else [value]:
+                if not isinstance(base, dict):
+                    raise ValueError(f"line {key.start_mark.line + 1} merges something that is not a mapping")
+                merged = base | merged
+        elif (name := str(_value(key, budget))) in own:
+            raise ValueError(f"line {key.start_mark.line + 1} gives {name} a second time")
+        else:
+            own[name] = value
+    return merged | own
