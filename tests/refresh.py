@@ -1,0 +1,86 @@
+"""`make refresh`: re-save notebooks, and record what they give: figures, verdicts, claims and the docs' tables.
+
+Give the start of some notebooks' file names (`make refresh ONLY=03`) to re-save those alone.
+"""
+
+import os
+import re
+import sys
+
+import nbformat
+import pandas as pd
+
+from reliab.display.tables import as_markdown
+from reliab.display.text import typeset
+from reliab.workbook import reproduction
+from reliab.workbook.batches import Workers
+from reliab.workbook.files import write_whole
+from reliab.workbook.locations import Workbook, read_record
+
+WORKBOOK = Workbook.shipped()
+ROOT = WORKBOOK.root
+
+
+def refresh(prefixes):
+    papers = WORKBOOK.papers()
+    names = {path: name for name, path in papers.items()}
+    paths = [path for path in sorted(ROOT.glob("notebooks/*.ipynb")) if path.name.startswith(tuple(prefixes or [""]))]
+    chosen = {names.get(path, path.stem): path for path in paths}
+    executed = reproduction.run_notebooks(chosen, Workers(os.cpu_count()))
+
+    reproduced = {name: notebook for name, notebook in executed.items() if name in papers}
+    cells, claims = reproduction.gather(reproduced)
+    record(reproduction.RECORDED, cells[["id", "paper", "verdict"]], reproduced)
+    record("claims.csv", claims, reproduced)
+    for name, notebook in reproduced.items():
+        for stale in ROOT.glob(f"figures/{name}/*.png"):
+            stale.unlink()
+        for file, content in reproduction.figure_files(notebook):
+            if file.endswith(".png"):
+                write_whole(ROOT / "figures" / name / file, content)
+    for name, notebook in executed.items():
+        write_whole(chosen[name], nbformat.writes(without_run_details(notebook)) + "\n")
+    for page, text in generated_pages().items():
+        write_whole(page, text)
+    return len(executed) == len(chosen)
+
+
+def record(file, rows, papers):
+    path = WORKBOOK.published / file
+    earlier = pd.read_csv(path, dtype=str) if path.exists() else rows.iloc[:0]
+    rows = pd.concat([earlier[~earlier["paper"].isin(papers)], rows])
+    rows = rows.sort_values("paper", key=lambda column: column.map(list(WORKBOOK.papers()).index), kind="stable")
+    write_whole(path, rows.to_csv(index=False, lineterminator="\n"))
+
+
+def without_run_details(notebook):
+    """Timings and full-precision results would change the file at every run."""
+    del notebook.metadata["papermill"]
+    notebook.metadata["language_info"] = {"name": "python"}
+    for cell in notebook.cells:
+        cell.metadata = {"tags": cell.metadata["tags"]} if cell.metadata.get("tags") else {}
+        for output in cell.get("outputs", []):
+            output.get("metadata", {}).pop("reliab", None)
+    return notebook
+
+
+def generated_pages():
+    """Each page with its parts between <!-- name --> and <!-- /name --> written afresh from data/published."""
+    papers = list(WORKBOOK.papers())
+    cells, claims = (pd.read_csv(WORKBOOK.published / file) for file in (reproduction.RECORDED, "claims.csv"))
+    errata = []
+    for name in papers:
+        paper = read_record(WORKBOOK.published / f"{name}.yaml")
+        lines = [f"- **{erratum['where']}.** {erratum['finding']}" for erratum in paper["errata"]]
+        errata += [f"### {name}", paper["citation"], typeset("\n".join(lines))]
+    parts = {"scoreboard": as_markdown(reproduction.scoreboard(cells, claims, papers)), "errata": "\n\n".join(errata)}
+    marked = re.compile(rf"(?s)<!-- ({'|'.join(parts)}) -->.*?<!-- /\1 -->")
+    pages = [ROOT / "README.md", *ROOT.glob("docs/*.md")]
+    return {
+        page: marked.sub(lambda m: f"<!-- {m[1]} -->\n{parts[m[1]]}\n<!-- /{m[1]} -->", page.read_text("utf-8"))
+        for page in pages
+    }
+
+
+if __name__ == "__main__":
+    sys.exit(not refresh(sys.argv[1:]))
