@@ -30,6 +30,10 @@ errata:
       keeps all four phases and repair goes on there.
   - where: Eq. 8.45
     finding: It sums P(0, n) over n = 0 to T. The cost tables come out with the sum over n = 1 to K.
+  - where: Eq. 8.48
+    finding: It applies μ_b to phase 1, which in Model 3 is the check on vacation. Repair on duty is phase 2.
+  - where: §8.5
+    finding: Cases 1 and 2 take β_1 = μ_b for reliable service. The simpler models come out when β_1 is infinite.
   - where: Eq. 8.51
     finding: C_1 multiplies μ_b and C_2 multiplies μ_v, here and in the tables. The list above it has them swapped.
   - where: §8.7

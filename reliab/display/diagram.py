@@ -137,7 +137,7 @@ def _draw_arrow(ax: Axes, start: Any, end: Any, label: str, *, two_way: bool) ->
     rows = round(abs(down) / ROW_HEIGHT)
     colour = FAILURE if across > 0 else REPAIR if across < 0 else PHASE_CHANGE
     if across and rows:
-        bend, along = 0.0, 1 - 0.55 / rows if rows > 1 else 0.5
+        bend, along = 0.0, 0.5 if rows == 1 else 0.38 if down > 0 else 0.72
     elif rows > 1:  # swing round the states in between
         bend, along = -0.85 / (rows * ROW_HEIGHT), 0.5 / rows
     else:

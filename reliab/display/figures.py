@@ -80,7 +80,7 @@ def to_png(figure: Figure) -> bytes:
         warnings.filterwarnings("ignore", "Glyph .* missing")  # a user's label in a script that the font lacks
         pixels, size = canvas.print_to_buffer()  # type: ignore[no-untyped-call]
     file = io.BytesIO()
-    image = Image.frombuffer("RGBA", size, pixels).convert("RGB").quantize(128, Image.Quantize.MAXCOVERAGE)
+    image = Image.frombuffer("RGBA", size, pixels).convert("RGB").quantize(256, Image.Quantize.MAXCOVERAGE)
     image.save(file, "png", dpi=(PRINT_DPI, PRINT_DPI))
     return file.getvalue()
 

@@ -29,8 +29,8 @@ class Panel:
     projection: str | None = None
 
 
-def lines(table: Any, y: str, *, title: str = "", log: str = "") -> Panel:
-    """A curve for each column. `log` is "x", "y" or "xy"."""
+def lines(table: Any, y: str, *, title: str = "", log: str = "", mark: float | None = None) -> Panel:
+    """A curve for each column. `log` is "x", "y" or "xy", and `mark` is a place on the x axis to point out."""
     data = pd.DataFrame(table)
 
     def draw(ax: Axes) -> None:
@@ -38,14 +38,16 @@ def lines(table: Any, y: str, *, title: str = "", log: str = "") -> Panel:
         for (name, values), colour, dashes in zip(data.items(), cycle(COLOURS), cycle(DASHES), strict=False):
             label = for_plot(name) if data.shape[1] > 1 else None
             ax.plot(data.index, values, color=colour, linestyle=dashes, marker=marker, markersize=4, label=label)
-        if data.index.dtype.kind == "i":
-            ax.xaxis.get_major_locator().set_params(integer=True)  # type: ignore[call-arg]
+        ax.locator_params(axis="x", nbins=6, integer=data.index.dtype.kind == "i")
+        ax.locator_params(axis="y", integer=all(kind.kind == "i" for kind in data.dtypes))
+        if mark is not None:
+            ax.axvline(mark, color=COLOURS[3], linestyle=":")
         _finish(ax, data, y, title, log)
 
     return Panel(draw, data)
 
 
-def bars(table: Any, y: str, *, title: str = "", log: str = "") -> Panel:
+def bars(table: Any, y: str, *, title: str = "") -> Panel:
     """A group of bars for each row, with a bar for each column."""
     data = pd.DataFrame(table)
 
@@ -57,7 +59,7 @@ def bars(table: Any, y: str, *, title: str = "", log: str = "") -> Panel:
             ax.bar(places, values.replace(np.inf, np.nan), width, color=colour, label=label)
         ax.set_xticks(range(len(data)), [f"{x:.4g}" if isinstance(x, float) else for_plot(x) for x in data.index])
         ax.grid(False, axis="x")
-        _finish(ax, data, y, title, log)
+        _finish(ax, data, y, title)
 
     return Panel(draw, data)
 
@@ -76,19 +78,19 @@ def simulation_check(system: System, horizon: float, *, runs: int = 2000) -> Pan
         errors = [sample.estimate - sample.low, sample.high - sample.estimate]
         label = f"{runs:,} simulated runs, 95% interval"
         ax.errorbar(sample.index, sample.estimate, errors, fmt="o", ms=3, capsize=3, color=COLOURS[3], label=label)
-        _finish(ax, solved, "reliability, R(t)", "", "")
+        _finish(ax, solved, "reliability, R(t)")
 
     return Panel(draw, solved.join(sample))
 
 
-def _finish(ax: Axes, data: pd.DataFrame, y: str, title: str, log: str) -> None:
+def _finish(ax: Axes, data: pd.DataFrame, y: str, title: str = "", log: str = "") -> None:
     ax.set(xlabel=_wrapped(data.index.name or ""), ylabel=_wrapped(y), title=for_plot(title))
     if "x" in log:
         ax.set_xscale("log")
     if "y" in log and ((data > 0) & (data < np.inf)).any(axis=None):
-        ax.set_yscale("log", nonpositive="clip" if ax.containers else "mask")
+        ax.set_yscale("log", nonpositive="mask")
 
 
 def _wrapped(label: object) -> str:
-    text = textwrap.fill(str(label), 40)
+    text = textwrap.fill(str(label), 42)
     return for_plot(Verbatim(text) if isinstance(label, Verbatim) else text)

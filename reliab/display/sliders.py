@@ -28,10 +28,10 @@ def slider(declared: Parameter, value: Any, label: str, typical_rate: float) -> 
     if declared.kind == "count":
         return widgets.IntSlider(min=declared.minimum, max=value + max(10, min(value, 50)), **common)
     if declared.kind == "probability":
-        return widgets.FloatSlider(min=0, max=1, step=0.01, readout_format=".3~g", **common)
+        return widgets.FloatSlider(min=0, max=1, step=0.01, readout_format=".3g", **common)
     if value == 0:
         rates = [0.0, *(float(f"{typical_rate * 10 ** (k / 4):.2g}") for k in range(-4 * DECADES, 5))]
         return widgets.SelectionSlider(options=[(f"{rate:g}", rate) for rate in rates], **common)
     middle = math.log10(value)
     reach = {"min": middle - DECADES, "max": middle + DECADES, "step": 1 / STEPS_PER_DECADE}
-    return widgets.FloatLogSlider(readout_format=".3~g", **reach, **common)
+    return widgets.FloatLogSlider(readout_format=".3g", **reach, **common)

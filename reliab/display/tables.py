@@ -1,6 +1,6 @@
 """Tables, printed in full with every number formatted, so that nbval sees any change."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
@@ -10,18 +10,22 @@ from IPython.display import Markdown, display
 from reliab.display.text import Verbatim, plain, typeset
 from reliab.models.system import System
 
+Format = str | Callable[[float], str]
 
-def show_table(table: "pd.DataFrame | pd.Series[Any]", title: str = "", fmt: str | Mapping[str, str] = ".6g") -> None:
-    """Show a table. `fmt` is a format for all the numbers, or one for each column."""
+
+def show_table(
+    table: "pd.DataFrame | pd.Series[Any]", title: str = "", fmt: Format | Mapping[str, Format] = ".6g"
+) -> None:
+    """Show a table. `fmt` is a format, such as ".4f" or a function, for all the numbers or for each column."""
     display(Markdown(as_markdown(pd.DataFrame(table), title, fmt)))
 
 
-def as_markdown(table: pd.DataFrame, title: str = "", fmt: str | Mapping[str, str] = ".6g") -> str:
+def as_markdown(table: pd.DataFrame, title: str = "", fmt: Format | Mapping[str, Format] = ".6g") -> str:
     labels = 0
     if not isinstance(table.index, pd.RangeIndex) or table.index.name:
         labels = table.index.nlevels
         table = table.rename_axis([name or " " * (i + 1) for i, name in enumerate(table.index.names)]).reset_index()
-    formats = [fmt if isinstance(fmt, str) else fmt.get(name, ".6g") for name in table.columns]
+    formats = [fmt.get(name, ".6g") if isinstance(fmt, Mapping) else fmt for name in table.columns]
     formats[:labels] = ["g"] * labels
     rules = ["--:" if i >= labels and kind.kind in "fi" else ":--" for i, kind in enumerate(table.dtypes)]
     rows = [
@@ -33,9 +37,11 @@ def as_markdown(table: pd.DataFrame, title: str = "", fmt: str | Mapping[str, st
     return heading + "\n".join(f"| {' | '.join(row)} |" for row in rows)
 
 
-def _cell(value: object, fmt: str) -> str:
+def _cell(value: object, fmt: Format) -> str:
     if isinstance(value, float | np.floating):
-        return "" if np.isnan(value) else format(float(value), "z" + fmt)
+        if np.isnan(value):
+            return ""
+        return format(float(value), "z" + fmt) if isinstance(fmt, str) else fmt(float(value))
     if isinstance(value, tuple):
         return ", ".join(_cell(item, fmt) for item in value)
     return plain(value) if isinstance(value, Verbatim) else typeset(str(value))

@@ -59,11 +59,10 @@ def label_of(key: str, declarations: dict[str, Parameter]) -> str:
     return f"{declared.meaning}, {symbol_of(key, declared)}"
 
 
-def number(value: float, digits: int = 4) -> str:
+def number(value: float, digits: int = 5) -> str:
     """To so many significant digits, with an exponent only where it is needed."""
-    if math.isfinite(value) and 10**digits <= abs(float(f"{value:.{digits}g}")) < 1e9:
-        return f"{value:,.0f}"
-    return f"{value:z,.{digits}g}"
+    rounded = float(f"{value:.{digits}g}")
+    return f"{rounded:,.0f}" if 10**digits <= abs(rounded) < 1e9 else f"{value:z,.{digits}g}"
 
 
 def agreement(ours: ArrayLike, theirs: ArrayLike) -> str:
@@ -72,8 +71,10 @@ def agreement(ours: ArrayLike, theirs: ArrayLike) -> str:
     return "agree to within 1e-10" if gap < 1e-10 else f"differ by at most {gap:.1e}"
 
 
-def percent(chance: float, complement: float) -> str:
+def percent(chance: float, complement: float, *, is_certain: bool = False) -> str:
     """A probability with enough digits to show how far it is from certainty, and never rounded up to it."""
+    if is_certain:
+        return "100%"
     if complement > 0.5:
         return f"{100 * chance:.3g}%"
     if complement < 1e-11:

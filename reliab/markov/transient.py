@@ -42,7 +42,7 @@ def solve(edges: Edges, start: int, times: Array, rewards: Array | None = None, 
         jump = np.diag(stay)
         jump[sources, targets] = rates / pace
         result = by_squaring(jump, pace, start, times, cumulative=cumulative)
-        return result if rewards is None else np.matmul(result, rewards)
+        return result if rewards is None else np.asarray(result @ rewards)
 
     from scipy import sparse  # only large chains pay for the import
 

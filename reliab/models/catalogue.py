@@ -5,7 +5,7 @@ from typing import Any
 
 from reliab.models import imperfect, vacations
 from reliab.models.fleet import Fleet
-from reliab.models.parameters import suggestion
+from reliab.models.parameters import Parameter, suggestion
 from reliab.models.policy import Policy
 from reliab.models.system import System, assemble
 
@@ -30,6 +30,7 @@ POLICIES: Mapping[str, type[Policy]] = {policy.name: policy for policy in _BUILT
 PARAMETERS = Fleet.declared | {
     name: declaration for policy in reversed(_BUILT_IN) for name, declaration in policy.declared.items()
 }
+PARAMETERS["threshold"] = Parameter("N or T", "failed units at which the repairman is called", "count")
 
 
 def policy_class(policy: str | type[Policy]) -> type[Policy]:

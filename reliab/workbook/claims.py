@@ -1,6 +1,7 @@
 """Test a stated trend or ordering on computed numbers. Each test gives (holds, the numbers)."""
 
 from collections.abc import Sequence
+from numbers import Real
 from typing import Any, Literal
 
 import numpy as np
@@ -30,7 +31,7 @@ def trend(values: Any, direction: Direction) -> tuple[bool, str]:
     shown = column if len(column) <= 5 else column.iloc[sorted({0, turn, turn + 1, len(column) - 1})]
     evidence = f"{_distinct(shown)} at {symbol(table.index)} = {', '.join(f'{x:g}' for x in shown.index)}"
     if table.shape[1] > 1:
-        case = f"{symbol(table.columns)}={column.name:g}" if isinstance(column.name, float | int) else column.name
+        case = f"{symbol(table.columns)}={column.name:g}" if isinstance(column.name, Real) else column.name
         evidence += f" ({case})"
         if against.any():
             evidence += f"; against the claim in {against.sum()} of {table.shape[1]} cases"

@@ -82,7 +82,7 @@ def _pandoc(text: str, reader: str, writer: str, *options: str, cwd: str | None 
 def _blocks(cell: NotebookNode, show_code: bool) -> Iterator[str]:
     """Markdown is assembled here because pandoc's own notebook reader prefers an object's repr to its display."""
     if cell.cell_type == "markdown":
-        text = _repaired(cell.source)
+        text = re.sub(r"\[([^]]*)\]\([\w-]+\.ipynb\)", r"\1", _repaired(cell.source))  # a report stands alone
         for name, bundle in cell.get("attachments", {}).items():
             text = text.replace(f"attachment:{name}", _data_uri(bundle))
         yield text

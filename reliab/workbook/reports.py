@@ -23,6 +23,7 @@ from reliab.workbook.register import INDEX, Register, digest
 from reliab.workbook.scenarios import read_scenarios
 from reliab.workbook.sheets import Sheet
 from reliab.workbook.study import Study, applies
+from reliab.workbook.sweeps import without_results
 from reliab.workbook.values import as_text
 
 MAX_REPORTS = 1_000
@@ -73,7 +74,7 @@ def batch_requests(sheet: Sheet, inputs: Inputs, shared: dict[str, Any]) -> list
     if len(sheet.rows) > MAX_REPORTS:
         raise ValueError(f"{sheet.name} has more than {MAX_REPORTS:,} rows, the limit for reports: use `reliab sweep`")
     _, scenarios = read_scenarios(
-        sheet,
+        without_results(sheet) if inputs.kind == "study" else sheet,
         {"name": str} | inputs.expected,
         lambda values: inputs.check(values | shared),
         lambda name, values: inputs.kind != "study" or applies(name, dict(values) | shared),

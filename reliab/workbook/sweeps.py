@@ -4,6 +4,7 @@ import itertools
 import math
 import warnings
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import Any
 
 import pandas as pd
@@ -61,7 +62,7 @@ def sweep_sheet(
     sheet: Sheet, workers: Workers, *, expected: dict[str, Expected] = INPUTS, progress: bool = False
 ) -> pd.DataFrame:
     """All rows are checked before any is solved. A row that cannot be solved gets a remark instead of results."""
-    columns, scenarios = read_scenarios(sheet, expected, Study.for_sweep, applies)
+    columns, scenarios = read_scenarios(without_results(sheet), expected, Study.for_sweep, applies)
     tasks = _in_tasks([scenario.checked for scenario in scenarios])
     if len(tasks) < TASKS_WORTH_A_PROCESS:
         workers = Workers(1, workers.scheduler, workers.timeout)
@@ -78,9 +79,22 @@ def sweep_sheet(
     inputs = [
         scenario.carried | scenario.values | {"policy": scenario.checked.system.policy.name} for scenario in scenarios
     ]
-    kept = [column for column in columns if column not in (*RESULTS, REMARK)]  # those of an earlier sweep are replaced
-    table = pd.concat([pd.DataFrame(inputs, columns=kept), results.reindex(columns=RESULTS).astype(float)], axis=1)
+    table = pd.DataFrame(inputs, columns=columns).join(
+        results.reindex(columns=RESULTS).astype(float), lsuffix=" (given)"
+    )
     return table.assign(**{REMARK: results["remark"]}) if "remark" in results else table
+
+
+def without_results(sheet: Sheet) -> Sheet:
+    """Drop the columns that an earlier sweep added, so that its output can be edited and used as input."""
+    stale = {i for i, header in enumerate(sheet.headers) if header in (*RESULTS, REMARK)}
+    if not stale or ("reliability" in sheet.headers and len(stale) == 1):  # alone, it may be meant as the target
+        return sheet
+
+    def kept(cells: list[Any]) -> list[Any]:
+        return [cell for i, cell in enumerate(cells) if i not in stale]
+
+    return replace(sheet, headers=kept(sheet.headers), rows=[(where, kept(row)) for where, row in sheet.rows])
 
 
 def unsolved(results: pd.DataFrame) -> list[int]:

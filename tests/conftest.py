@@ -1,0 +1,17 @@
+import signal
+
+import pytest
+from hypothesis import settings
+
+from reliab.cli import main
+
+settings.register_profile("quick", max_examples=40, derandomize=True, deadline=None, database=None)
+settings.load_profile("quick")
+
+
+@pytest.fixture
+def cli(capsys):
+    """Run the command line in this process: (exit status, standard output, standard error)."""
+    handler = signal.getsignal(signal.SIGTERM)
+    yield lambda *arguments: (main(list(map(str, arguments))), *capsys.readouterr())
+    signal.signal(signal.SIGTERM, handler)

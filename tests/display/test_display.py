@@ -1,0 +1,91 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+from reliab import notebook as nb
+from reliab.display.explorer import Explorer
+from reliab.display.figures import fingerprint, lay_out, to_png
+from reliab.display.tables import as_markdown
+from tests.helpers import close, each_policy, example
+
+
+def texts(system):
+    return [text.get_text() for text in lay_out([nb.diagram(system)]).axes[0].texts]
+
+
+def test_a_diagram_labels_its_arrows_with_symbols():
+    labels = texts(example("abandonment", units=4, spares=3, min_units=2, threshold=3))
+    assert {"$θ$", "$μ_{b}$", "$λ_{0}$", "$μ_{v}{+}2ξp(1{-}p)$", "$4ξp(1{-}p)^{3}$"} <= set(labels)
+
+
+def test_a_long_diagram_keeps_the_columns_where_the_rule_changes():
+    labels = texts(example("single-vacation-interruption", units=300, threshold=40))
+    assert {label for label in labels if label.isdigit()} == {"0", "1", "2", "40", "41", "303", "304"}
+
+
+@each_policy
+def test_diagrams_are_small_and_the_same_every_time(policy):
+    first, second = (to_png(lay_out([nb.diagram(example(policy))])) for _ in range(2))
+    assert first == second and len(first) < 80_000
+
+
+def test_a_plot_draws_its_data_and_a_change_moves_its_fingerprint():
+    table = pd.DataFrame({"a": [1.0, 2, 4], "b": [0.0, 1, 1]}, pd.Index([0, 5, 9], name="x"))
+    curve = lay_out([nb.lines(table, "y")]).axes[0].lines[0]
+    assert curve.get_xydata().tolist() == [[0, 1], [5, 2], [9, 4]]
+    assert [bar.get_height() for bar in lay_out([nb.bars(table, "y")]).axes[0].patches] == [1, 2, 4, 0, 1, 1]
+    prints = {fingerprint([nb.lines(data, "y")]) for data in (table, table * 1.0001, table[::-1], table[["b", "a"]])}
+    assert len(prints) == 4
+
+
+def test_a_table_is_printed_in_full_without_negative_zeros():
+    text = as_markdown(pd.DataFrame(np.full((100, 30), -1e-9)), fmt=".4f")
+    assert text.count(" 0.0000 ") == 3000 and "-0" not in text
+
+
+@pytest.mark.parametrize(
+    ("risk", "shown"),
+    [(0.05, "95.0%"), (3e-7, "99.999970%"), (1e-40, "over 99.999999999%"), (0.999, "0.1%"), (0, "100%")],
+)
+def test_a_chance_is_never_rounded_up_to_certainty(risk, shown):
+    assert nb.percent(1 - risk, risk, is_certain=risk == 0) == shown
+
+
+@pytest.fixture
+def explorer():
+    return Explorer((example("always-on"), example("multiple-vacation")), 10)
+
+
+def test_a_slider_redraws_and_reset_returns(explorer):
+    before = explorer.readout.value, bytes(explorer.image.value)
+    explorer.sliders["failure_rate"].value = 2
+    assert nb.number(example("always-on", failure_rate=2).mttf(), 6) in explorer.readout.value
+    baseline, now = explorer._curves
+    assert baseline.get_ydata() == close(example("always-on").reliability(baseline.get_xdata()))
+    assert now.get_ydata() == close(example("always-on", failure_rate=2).reliability(now.get_xdata()))
+    explorer.reset_button.click()
+    assert (explorer.readout.value, bytes(explorer.image.value)) == before
+
+
+def test_an_impossible_combination_is_a_sentence(explorer):
+    explorer.sliders["min_units"].value = 12
+    assert "min_units (12) cannot be more than units (10)" in explorer.readout.value
+
+
+def test_a_moved_slider_is_kept_under_another_policy(explorer):
+    explorer.sliders["spares"].value = 7
+    explorer.chooser.index = 1
+    assert nb.number(example("multiple-vacation", spares=7).mttf(), 6) in explorer.readout.value
+
+
+@each_policy
+def test_every_slider_can_go_to_both_ends(policy):
+    explorer = Explorer((example(policy),), 10)
+    explorer._plot = lambda *_: b""  # drawing is most of the time, and is tested above
+    for control in explorer.sliders.values():
+        if hasattr(control, "min"):
+            for end in (control.min, control.max):
+                control.value = 10**end if hasattr(control, "base") else end
+                explorer.redraw()  # an observer's exception would only be logged
+                assert "nan" not in explorer.readout.value
+            explorer.reset()

@@ -1,0 +1,79 @@
+"""What several test files share."""
+
+import json
+import os
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import nbformat
+import pytest
+
+import reliab
+
+ROOT = Path(__file__).resolve().parents[1]
+NOTEBOOKS = sorted(ROOT.glob("notebooks/*.ipynb"))
+SCENARIOS = ROOT / "data" / "scenarios"
+
+# MTTF, unreliability and unavailability from an independent 120-digit computation. The first 13 are one per policy.
+REFERENCE = json.loads((ROOT / "tests" / "fixtures" / "systems.json").read_text())
+PARAMETERS = {case["policy"]: case["parameters"] for case in REFERENCE[:13]}
+FAILURE_RATES = ["failure_rate", "spare_failure_rate", "degraded_failure_rate", "common_cause_rate"]
+
+each_policy = pytest.mark.parametrize("policy", list(reliab.POLICIES))
+
+
+def example(policy, **changes):
+    return reliab.system(policy, **PARAMETERS[policy] | changes)
+
+
+def at_ratio(system, ratio):
+    """The system with all its failure rates scaled, so that failure_rate / repair_rate is the ratio."""
+    factor = ratio * system.policy.repair_rate / system.fleet.failure_rate
+    rates = {name: value for name, value in system.parameters.items() if name in FAILURE_RATES}
+    return system.replace(**{name: scaled(value, factor) for name, value in rates.items()})
+
+
+def scaled(value, factor):
+    return [item * factor for item in value] if isinstance(value, tuple) else value * factor
+
+
+def close(expected, rel=1e-10):
+    """Relative only: pytest's default absolute tolerance would pass any tiny probability."""
+    return pytest.approx(expected, rel=rel, abs=0)
+
+
+def unavailable(reason):
+    """Skip for lack of a tool, except in CI, which installs them all."""
+    if os.environ.get("RELIAB_REQUIRE_ALL"):
+        pytest.fail(reason)
+    pytest.skip(reason)
+
+
+def eventually(condition):
+    for _ in range(600):
+        if condition():
+            return True
+        time.sleep(0.1)
+    return False
+
+
+def reliab_command(*arguments):
+    return [sys.executable, "-m", "reliab", *map(str, arguments)]
+
+
+def run_reliab(*arguments, **options):
+    return subprocess.run(reliab_command(*arguments), capture_output=True, encoding="utf-8", timeout=900, **options)
+
+
+def write_notebook(path, parameters, *cells):
+    first = nbformat.v4.new_code_cell(parameters, metadata={"tags": ["parameters"]})
+    rest = [nbformat.v4.new_code_cell(cell) if isinstance(cell, str) else cell for cell in cells]
+    nbformat.write(nbformat.v4.new_notebook(cells=[first, *rest]), path)
+    return path
+
+
+def shown_text(notebook):
+    outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
+    return "\n".join(output.get("data", {}).get("text/markdown", output.get("text", "")) for output in outputs)

@@ -1,0 +1,41 @@
+import numpy as np
+import pytest
+
+import reliab
+from tests.helpers import example
+
+GOAL = {"mission_time": 100, "reliability_target": 0.99, "spare_cost": 3, "repair_rate_cost": 2}
+
+
+def test_no_design_on_a_fine_grid_is_cheaper():
+    system = example("always-on")
+    best = reliab.cheapest_designs(system, **GOAL).iloc[0]
+    assert system.replace(spares=best.spares, repair_rate=best.repair_rate).reliability(100) >= 0.99
+    grid = [(spares, rate) for spares in range(14) for rate in np.arange(10, 25, 0.25)]
+    costs = [
+        3 * s + 2 * rate for s, rate in grid if system.replace(spares=s, repair_rate=rate).reliability(100) >= 0.99
+    ]
+    assert min(costs) - 0.5 <= best.cost <= min(costs)
+
+
+def test_a_narrow_window_of_repair_rates_is_found():
+    system = example("multiple-vacation", failure_rate=0.8)
+    peak = max(system.replace(repair_rate=rate).reliability(10) for rate in np.linspace(6, 7, 21))
+    designs = reliab.cheapest_designs(system, mission_time=10, reliability_target=peak - 1e-4, spares=[5])
+    assert 6 < designs.repair_rate[0] < 7
+
+
+def test_nothing_in_range_gives_an_empty_table():
+    assert reliab.cheapest_designs(example("multiple-vacation"), **GOAL).empty
+
+
+def test_spares_by_type_change_from_the_last():
+    system = example("two-servers")
+    design = reliab.cheapest_designs(system, mission_time=1000, reliability_target=0.95, spares=[5]).iloc[0]
+    assert system.replace(spares=[4, 1, 0], repair_rate=design.repair_rate).reliability(1000) == pytest.approx(0.95)
+
+
+@pytest.mark.parametrize("bad", [{"reliability_target": 1}, {"spare_cost": -1}, {"repair_rates": (2, 1)}])
+def test_bad_goals_are_named(bad):
+    with pytest.raises(ValueError, match=next(iter(bad))):
+        reliab.cheapest_designs(example("always-on"), **GOAL | bad)

@@ -1,0 +1,99 @@
+import re
+
+import nbformat
+import numpy as np
+import pandas as pd
+import pytest
+
+from reliab.workbook.ledger import rounds_to
+from tests import oracle
+from tests.helpers import ROOT, close, example, run_reliab, shown_text
+
+PUBLISHED = ROOT / "data" / "published"
+
+
+@pytest.fixture(scope="module")
+def out(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("reproduce")
+    done = run_reliab("reproduce", cwd=folder)
+    assert done.returncode == 0 and re.search(r"all +1435 +626 +784 +17 +8 ", done.stdout), done.stdout + done.stderr
+    assert [path.name for path in folder.iterdir()] == ["build"]
+    return folder / "build"
+
+
+def panel(out, paper, figure):
+    return pd.read_csv(out / "figures" / paper / "data" / f"fig-{figure}.csv", index_col=0)
+
+
+def test_the_ledger_has_the_recorded_verdicts_and_its_evidence(out):
+    ledger = pd.read_csv(out / "ledger.csv", dtype={"printed": str}, index_col="id")
+    assert ledger.verdict.to_dict() == pd.read_csv(PUBLISHED / "verdicts.csv", index_col="id").verdict.to_dict()
+    reproduced, rest = ledger[ledger.verdict == "reproduced"], ledger[ledger.verdict != "reproduced"]
+    assert all(map(rounds_to, reproduced.printed, reproduced.computed))
+    assert rest.note.notna().all() and rest.described.notna().all()
+    assert ledger.described["two-servers:8:alpha=0.01;lambda=0.02:MTTF"] == close(9266.657950984436)
+
+
+def test_the_claims_are_the_recorded_ones(out):
+    claims = pd.read_csv(out / "claims.csv")
+    assert claims.equals(pd.read_csv(PUBLISHED / "claims.csv")) and claims.evidence.str.contains(r"\d").all()
+
+
+def test_every_figure_is_there_under_its_own_number(out):
+    spans = {"vacation-policies": ("7-", 1, 24), "unreliable-service": ("8-", 1, 14), "abandonment": ("2-", 1, 7)}
+    for paper, (chapter, first, last) in (
+        spans | {"working-breakdown": ("", 1, 3), "two-servers": ("", 2, 11)}
+    ).items():
+        names = sorted(path.name for path in (out / "figures" / paper).glob("*.png"))
+        assert names == [f"fig-{chapter}{number:02}.png" for number in range(first, last + 1)]
+
+
+def test_the_matrix_of_section_2_7_is_the_printed_one(out):
+    printed = np.zeros((12, 12))
+    printed[:6, :6] = [
+        [-4.7, 7.6, 0.64, 0.256, 0.1024, 0.04096],
+        [3.1, -12.5, 7.92, 1.152, 0.6144, 0.3072],
+        [0.8, 2.6, -12.96, 7.728, 1.3824, 0.9216],
+        [0.4, 0.8, 2.1, -14.636, 1.3824, 1.3824],
+        [0.4, 0.8, 1.6, 4.8, -13.7816, 1.0368],
+        [0, 0, 0, 0, 3.6, -12.789],
+    ]
+    printed[6:11, 1:6] = 0.7 * np.eye(5)
+    printed[6:11, 6:11] = (
+        np.diag([-12.2, -11.7, -12.8, -11.6, -10.4]) + np.diag([8] * 4, 1) + np.diag([2.6, 2.1, 4.8, 3.6], -1)
+    )
+    printed[[0, 8, 9, 8, 9, 9, 11, 11], [6, 4, 5, 6, 6, 7, 5, 10]] = [8, 6, 6, 0.8, 0.8, 1.6, 2.4, 2.4]
+    text = shown_text(nbformat.read(out / "notebooks" / "03_abandonment.ipynb", 4)).partition("The matrix of §2.7")[2]
+    assert np.array([line.split("|")[2:-1] for line in text.splitlines()[4:16]], float) == close(printed)
+
+
+def test_the_data_behind_the_figures(out):
+    policies = ["always-on", "n-policy", "bernoulli-vacation", "multiple-vacation", "single-vacation"]
+    policies += ["multiple-working-vacation", "single-working-vacation", "single-vacation-interruption"]
+    systems = [example(policy, failure_rate=1.3) for policy in policies]
+    assert list(panel(out, "vacation-policies", "7-23-2").loc[1.3]) == close(list(map(oracle.mttf, systems)))
+    assert list(1 - panel(out, "vacation-policies", "7-23-1").loc[1.3]) == close(
+        [oracle.unreliability(s, 10) for s in systems]
+    )
+    assert list(panel(out, "vacation-policies", "7-12-2").MV[[5, 6, 7]].round(3)) == [17.699, 24.116, 21.441]
+
+    for paper, figure, t, curve, changes in [
+        ("unreliable-service", "8-04-3", 50, "λ=0.35", {"failure_rate": 0.35}),
+        ("abandonment", "2-02-2", 50, "S=8", {"spares": 8, "threshold": 8}),
+    ]:
+        assert 1 - panel(out, paper, figure).loc[t, curve] == close(oracle.unreliability(example(paper, **changes), t))
+    changed = example("two-servers", spare_failure_rate=[0.01, 0.02, 0.05], common_cause_rate=0.3)
+    assert panel(out, "two-servers", "10-2").loc[0.05, "λ_c=0.3"] == close(oracle.mttf(changed))
+    assert panel(out, "unreliable-service", "8-14-4").reset_index()[["μ_v", "μ_b"]].median().round(3).tolist() == [
+        2.585,
+        3.105,
+    ]
+
+    moves = panel(out, "working-breakdown", "01-1").set_index("to").rate
+    assert moves["(3, 8)"] == 4 and "(0, 8)" not in moves
+    assert panel(out, "working-breakdown", "02-1").iloc[0].tolist() == [1, 1, 1]
+
+
+def test_an_unknown_paper_gets_a_suggestion(cli):
+    status, _, err = cli("reproduce", "two-server")
+    assert status == 2 and "did you mean 'two-servers'" in err

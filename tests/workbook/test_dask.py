@@ -1,0 +1,61 @@
+"""A real scheduler and two worker processes on loopback, each in a folder of its own."""
+
+import json
+import subprocess
+import sys
+
+import pytest
+from distributed import Client
+
+from tests.helpers import SCENARIOS, eventually, reliab_command, run_reliab
+
+
+@pytest.fixture
+def cluster(tmp_path):
+    def start(name, program, *options):
+        (tmp_path / name).mkdir()
+        command = [sys.executable, "-m", f"distributed.cli.dask_{program}", "--host", "127.0.0.1", "--no-dashboard"]
+        quiet = ["--dashboard-address", "127.0.0.1:0", *options]
+        return subprocess.Popen([*command, *quiet], cwd=tmp_path / name, stderr=subprocess.DEVNULL)
+
+    file = tmp_path / "scheduler.json"
+    processes = {"scheduler": start("scheduler", "scheduler", "--port", "0", "--scheduler-file", file)}
+    try:
+        assert eventually(lambda: file.exists() and file.read_text().endswith("}"))
+        address = json.loads(file.read_text())["address"]
+        for name in ("first", "second"):
+            processes[name] = start(name, "worker", address, "--nthreads", "1", "--no-nanny", "--name", name)
+        with Client(address, set_as_default=False) as client:
+            client.wait_for_workers(2, timeout=60)
+            yield client, processes["first"]
+    finally:
+        for process in processes.values():
+            process.kill()
+            process.wait()
+
+
+def run_and_kill_a_worker(cluster, *arguments):
+    client, victim = cluster
+    workers = client.scheduler_info()["workers"]
+    address = next(address for address, worker in workers.items() if worker["name"] == "first")
+    run = subprocess.Popen(reliab_command(*arguments, "--scheduler", client.scheduler.address))
+    assert eventually(lambda: client.processing()[address])
+    victim.kill()
+    assert run.poll() is None and run.wait(300) == 0
+
+
+def test_a_sweep_on_dask_equals_the_local_one(cluster, tmp_path):
+    rows = [f"n-policy,100,10,2,{i % 6},{0.1 + i / 1e4},3,2" for i in range(4000)]
+    header = "policy,mission_time,units,min_units,spares,failure_rate,repair_rate,threshold"
+    (tmp_path / "in.csv").write_text("\n".join([header, *rows]))
+    run_and_kill_a_worker(cluster, "sweep", tmp_path / "in.csv", "--out", tmp_path / "dask.csv")
+    assert (tmp_path / "dask.csv").read_text() == run_reliab("sweep", tmp_path / "in.csv").stdout
+
+
+def test_reports_on_dask_equal_the_local_ones(cluster, tmp_path):
+    command = ["report", "design-study", "--scenarios", SCENARIOS / "server-pool.yaml", "--out"]
+    run_and_kill_a_worker(cluster, *command, tmp_path / "dask")
+    assert run_reliab(*command, tmp_path / "local").returncode == 0
+    dask, local = ({p.name: p.read_bytes() for p in (tmp_path / side).glob("*.html")} for side in ("dask", "local"))
+    assert len(dask) == 4 and dask == local
+    assert not any((tmp_path / "second").glob("*.html"))

@@ -1,0 +1,50 @@
+import math
+
+import pandas as pd
+import pytest
+
+from reliab.workbook import claims, ledger
+from tests.helpers import ROOT
+
+
+@pytest.mark.parametrize(
+    ("computed", "described", "departure", "slip", "verdict"),
+    [
+        (1.2349, math.nan, "", None, "reproduced"),
+        (1.2351, math.nan, "", None, "unexplained"),
+        (1.23, 7.0, "fitted", None, "reconstructed"),
+        (1.23, 1.23, "fitted", None, "reproduced"),
+        (1.32, math.nan, "", ("1.32", "swapped"), "misprint"),
+        (5.0, math.nan, "", ("1.32", "swapped"), "unexplained"),
+        (math.nan, math.nan, "", None, "unexplained"),
+    ],
+)
+def test_verdicts(computed, described, departure, slip, verdict):
+    assert ledger.judge({"printed": "1.23"}, computed, described, departure, slip, ledger.rounds_to)[0] == verdict
+
+
+def test_settings_match_by_value_and_symbol():
+    assert ledger.cell_key("λ_d=0.5 t=2", "P_0,1") == ledger.cell_key("t=2.0 lambda_d=0.50", "P_0_1")
+    assert ledger.cell_key("M=3", "x") != ledger.cell_key("m=3", "x")
+
+
+def test_only_a_worse_or_missing_verdict_counts():
+    now = pd.DataFrame({"id": ["a", "b"], "verdict": ["reproduced", "misprint"]})
+    recorded = {"a": "unexplained", "b": "reconstructed", "c": "reproduced"}
+    assert [line[0] for line in ledger.worse_than(recorded, now)] == ["b", "c"]
+
+
+@pytest.mark.parametrize(("values", "holds"), [([1, 2, 3], True), ([1, 3, 2], False), ([1, 1, 1], False), ([1], False)])
+def test_a_trend_must_move_one_way_only(values, holds):
+    assert claims.trend(pd.Series(values).rename_axis("rate, μ"), "rises")[0] is holds
+
+
+def test_an_ordering_must_hold_in_every_row():
+    table = pd.DataFrame({"a": [2, 1], "b": [1, 3]}, ["x", "y"])
+    assert claims.ordering(table, ["a", "b"]) == (False, "b 3, a 1 (y); in order in 1 of 2 cases")
+
+
+def test_the_recorded_verdicts_cover_every_printed_cell():
+    published = ROOT / "data" / "published"
+    printed = pd.concat(ledger.read_printed(record.with_suffix(".csv")) for record in published.glob("*.yaml"))
+    assert sorted(pd.read_csv(published / "verdicts.csv")["id"]) == sorted(printed["id"])
