@@ -79,17 +79,18 @@ def sweep_sheet(
     inputs = [
         scenario.carried | scenario.values | {"policy": scenario.checked.system.policy.name} for scenario in scenarios
     ]
-    table = pd.DataFrame(inputs, columns=columns).join(
-        results.reindex(columns=RESULTS).astype(float), lsuffix=" (given)"
-    )
+    table = pd.DataFrame(inputs, columns=columns).join(results.reindex(columns=RESULTS).astype(float))
     return table.assign(**{REMARK: results["remark"]}) if "remark" in results else table
 
 
 def without_results(sheet: Sheet) -> Sheet:
     """Drop the columns that an earlier sweep added, so that its output can be edited and used as input."""
     stale = {i for i, header in enumerate(sheet.headers) if header in (*RESULTS, REMARK)}
-    if not stale or ("reliability" in sheet.headers and len(stale) == 1):  # alone, it may be meant as the target
+    if not stale:
         return sheet
+    if not set(RESULTS) <= set(sheet.headers):  # the user's own, such as a unit's MTTF or a target
+        column = sheet.headers[min(stale)]
+        raise ValueError(f"{sheet.name} has a column {column!r}, which is the name of a result: rename it or remove it")
 
     def kept(cells: list[Any]) -> list[Any]:
         return [cell for i, cell in enumerate(cells) if i not in stale]

@@ -52,7 +52,7 @@ def test_a_changed_printed_digit_fails_nbval_and_reproduce(project):
 
 def test_a_changed_curve_fails_nbval(project):
     edit(project / "notebooks/template.ipynb", 'nb.lines(results[\\"MTTF\\"]', 'nb.lines(results[\\"A\\"]')
-    assert "Weighted sums" in failure_of(project, "notebooks/template.ipynb")
+    assert "mismatch 'text/plain'" in failure_of(project, "notebooks/template.ipynb")
 
 
 def test_stripped_outputs_fail(project):

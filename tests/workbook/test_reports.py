@@ -72,7 +72,7 @@ def test_the_study_notebook_lists_every_input():
         (["design-study", "-p", "failur_rate", "1"], "did you mean 'failure_rate'"),
         (["design-study", "-p", "units", "2.5"], "units must be a whole number"),
         (["design-study", *OWN], "always-on needs failure_rate"),
-        (["design-study", *OWN[2:], "-p", "failure_rate", "1"], "policy is missing"),
+        (["design-study", *OWN[3:], "-p", "failure_rate", "1"], "policy is missing"),
         (["design-study", *OWN, "-p", "failure_rate", "1", "-p", "spare_cost", "1"], "only with a reliability_target"),
         (["abandonment", "-p", "abandon_prob", "2"], "abandon_prob must be a probability"),
         (["abandonment", "-p", "min_units", "11"], "cannot be more than units"),

@@ -93,6 +93,7 @@ REFUSED = {
     "row 2, column mission_time: mission_time is ambiguous: 8.760": EUROPEAN.replace("8760", "8.760"),
     "'spraes' is not a known name: did you mean 'spares'": CLEAN.replace("spares", "spraes"),
     "did you mean 'failure_rate'": CLEAN.replace("failure_rate", "Failure rate (1/h)"),
+    "the name of a result": CLEAN.replace("notes", "mttf"),
     "column units appears twice": CLEAN.replace("notes", "Units"),
     "row 2: always-on has no parameter 'threshold'": CLEAN.replace(",,first", ",3,first"),
     "row 3: n-policy needs threshold": CLEAN.replace(",2,\n", ",,\n"),

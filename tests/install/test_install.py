@@ -1,0 +1,70 @@
+"""Install into clean environments outside the checkout, and use the commands there."""
+
+import os
+import subprocess
+import sys
+import tomllib
+import zipfile
+
+import pytest
+import yaml
+from packaging.requirements import Requirement
+
+from tests.helpers import ROOT
+
+PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
+ENVIRONMENT = yaml.safe_load((ROOT / "environment.yml").read_text("utf-8"))["dependencies"]
+BIN = "Scripts" if os.name == "nt" else "bin"
+
+
+def uv(*arguments):
+    subprocess.run([sys.executable, "-m", "uv", "--quiet", *map(str, arguments)], check=True, cwd=ROOT)
+
+
+def installed(folder, *source):
+    """A function that runs `reliab` from a new environment, in an empty folder."""
+    uv("venv", "--python", sys.executable, folder / "env")
+    uv("pip", "install", "--compile-bytecode", "--python", folder / "env", *source)
+    (folder / "work").mkdir()
+    env = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
+    program = folder / "env" / BIN / "reliab"
+    return lambda *words: subprocess.check_output([program, *words], cwd=folder / "work", env=env, encoding="utf-8")
+
+
+def test_the_environment_file_and_the_pins_agree_with_pyproject():
+    assert [f"python{PROJECT['requires-python']}", "pip", {"pip": ["-c constraints.txt", "-e ."]}] == ENVIRONMENT
+    pins = [Requirement(line) for line in (ROOT / "constraints.txt").read_text().splitlines()]
+    for line in [
+        *PROJECT["dependencies"],
+        *(item for extra in PROJECT["optional-dependencies"].values() for item in extra),
+    ]:
+        wanted = Requirement(line)
+        versions = [next(iter(pin.specifier)).version for pin in pins if pin.name == wanted.name.lower()]
+        assert wanted.name == "reliab" or (versions and all(map(wanted.specifier.contains, versions))), line
+    assert yaml.safe_load((ROOT / "CITATION.cff").read_text("utf-8"))["version"] == PROJECT["version"]
+
+
+@pytest.mark.install
+def test_the_pip_section_of_the_environment_file(tmp_path):
+    reliab = installed(tmp_path, *" ".join(ENVIRONMENT[-1]["pip"]).split())
+    assert "design-study" in reliab("list")
+
+
+@pytest.mark.install
+@pytest.mark.parametrize("kind", ["wheel", "git"])
+def test_an_installed_copy_works(tmp_path, kind):
+    source = f"reliab @ git+{ROOT.as_uri()}"
+    if kind == "wheel":
+        uv("build", "--out-dir", tmp_path / "dist")
+        (source,) = (tmp_path / "dist").glob("*.whl")
+        assert not [name for name in zipfile.ZipFile(source).namelist() if "checkpoints" in name]
+    reliab, work = installed(tmp_path, "-c", "constraints.txt", source), tmp_path / "work"
+
+    assert "1435" in reliab("reproduce")
+    assert (work / reliab("report", "design-study", "--format", "pdf", "--out", "r").strip()).stat().st_size > 10_000
+    reliab("init", "mine")
+    example = work / "mine" / "data" / "scenarios" / "pump-station.csv"
+    example.write_text("edited")
+    assert "Copied 0 files" in reliab("init", "mine") and example.read_text() == "edited"
+    report = work / reliab("report", "mine/notebooks/template.ipynb", "--out", "r").strip()
+    assert "5 reproduced, 1 misprint" in report.read_text("utf-8")

@@ -1,0 +1,66 @@
+"""Run the examples of the README and docs/."""
+
+import doctest
+import re
+import shlex
+import shutil
+
+import pytest
+
+import reliab
+from reliab import notebook
+from tests.helpers import ROOT, run_reliab
+
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+# These run until stopped, need a cluster or take a minute. Each has a test of its own.
+ELSEWHERE = re.compile(r"reliab (lab|app|reproduce$)|--scheduler")
+
+each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+
+
+@each_page
+def test_the_examples_run(page, tmp_path, monkeypatch):
+    shutil.copytree(ROOT / "data", tmp_path / "data")
+    monkeypatch.chdir(tmp_path)
+    variables = {"__name__": "example"}
+    for language, code in re.findall(r"(?s)```(\w+)\n(.*?)```", page.read_text("utf-8")):
+        if language == "python":
+            exec(code, variables)
+        elif language == "pycon":
+            example = doctest.DocTestParser().get_doctest(code, {}, page.name, None, 0)
+            example.globs = variables
+            runner = doctest.DocTestRunner(optionflags=doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE)
+            assert not runner.run(example, clear_globs=False).failed
+        elif language == "sh":
+            for words in (shlex.split(line, comments=True) for line in code.replace("\\\n", "").splitlines()):
+                if words[:1] == ["reliab"] and not ELSEWHERE.search(" ".join(words)):
+                    done = run_reliab(*words[1:])
+                    assert done.returncode == 0, done.stderr
+
+
+@each_page
+def test_the_links_lead_somewhere(page):
+    for target in re.findall(r"\]\(([^)#:]+)[^)]*\)", page.read_text("utf-8")):
+        assert (page.parent / target).exists(), target
+
+
+def test_every_promised_name_and_parameter_is_documented():
+    interface, models = ((ROOT / "docs" / name).read_text("utf-8") for name in ("python.md", "models.md"))
+    methods = [name for kind in (reliab.Chain, reliab.System, notebook.Paper) for name in vars(kind) if name[0] != "_"]
+    assert [
+        name for name in [*reliab.__all__, *notebook.__all__, *methods] if not re.search(rf"[`.]{name}\b", interface)
+    ] == []
+    parameters = {name for kind in (reliab.Fleet, *reliab.POLICIES.values()) for name in kind.declared}
+    assert [name for name in [*reliab.POLICIES, *parameters] if f"`{name}`" not in models] == []
+
+
+def test_the_new_policy_of_the_guide_gets_an_explorer_and_a_sweep():
+    from reliab.display.explorer import Explorer
+
+    variables = {}
+    exec(re.search(r"(?s)```python\n(.*?)```", (ROOT / "docs" / "extending.md").read_text("utf-8"))[1], variables)
+    plant = variables["plant"]
+    explorer = Explorer((plant,), 100)
+    explorer.sliders["travel_rate"].value = 2
+    assert notebook.number(plant.replace(travel_rate=2).mttf(), 6) in explorer.readout.value
+    assert reliab.sweep(policy=type(plant.policy), **plant.parameters).mttf[0] == plant.mttf()
