@@ -18,8 +18,6 @@ from tests import oracle
 from tests.benchmarks.timing import against, best_of
 from tests.helpers import at_ratio, example
 
-stormpy.set_loglevel_error()
-
 
 def storm_model(source):
     with tempfile.TemporaryDirectory() as folder:
