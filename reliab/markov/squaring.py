@@ -46,9 +46,11 @@ def _short_series(jump: Array, pace: float, start: int, times: Array, cumulative
     for before, following in pairwise(after):
         before.dot(jump, following)
 
-    weights, power = np.exp(-pace * times)[None], pace * times
-    while len(weights) < terms:  # exp(-x) x**k, twice as many k each round
-        weights, power = np.concatenate([weights, weights[: terms - len(weights)] * power]), power * power
+    weights, power, done = np.empty((terms, len(times))), pace * times, 1
+    weights[0] = np.exp(-power)
+    while done < terms:  # exp(-x) x**k, twice as many k each round
+        np.multiply(weights[: min(done, terms - done)], power, out=weights[done : 2 * done])
+        power, done = power * power, 2 * done
     weights *= INVERSE_FACTORIALS[:terms, None]
     if cumulative:  # the time spent after k jumps is P(more than k jumps) / pace
         return np.asarray(weights[:0:-1].cumsum(axis=0)[::-1].T @ after[:-1] / pace)
@@ -69,17 +71,17 @@ def _ladder(jump: Array, jumps_per_step: float) -> Iterator[Array]:
     # Split the step so finely that a path through every state makes at most half a jump in each part.
     halvings = (2 * len(jump)).bit_length()
     small = jump * (jumps_per_step / 2**halvings)
-    identity = np.eye(len(jump), dtype=jump.dtype) * HEADROOM
-    rung = identity
-    for k in range(MATRIX_TERMS, 0, -1):  # Horner's rule
+    rung = np.zeros_like(jump)
+    for k in range(MATRIX_TERMS, -1, -1):  # Horner's rule for the series of exp(small)
         rung = rung.dot(small)
-        rung *= 1 / k
-        rung += identity
+        diagonal = rung.ravel()[:: len(jump) + 1]
+        diagonal += HEADROOM / math.factorial(k)
+    for _ in range(halvings - 1):
+        rung = rung.dot(rung)
+        rung *= 1 / HEADROOM
 
     row_sum = np.full((len(jump), 1), 1 / HEADROOM)
     while True:
         rung = rung.dot(rung)
-        rung /= rung.dot(row_sum)  # without this, every squaring would double the rounding error
-        halvings -= 1
-        if halvings <= 0:
-            yield rung * (1 / HEADROOM)
+        rung /= rung.dot(row_sum)  # rows must sum to 1: left alone, their rounding error doubles at every rung
+        yield rung * (1 / HEADROOM)

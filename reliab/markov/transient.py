@@ -52,7 +52,7 @@ def solve(edges: Edges, start: int, times: Array, rewards: Array | None = None, 
 
 def smallest_resolved(edges: Edges, times: Array) -> Array:
     """Below this, a probability may have lost digits to underflow. It is the smallest float up to 1e150 steps."""
-    return np.maximum(limits.SMALLEST_FLOAT, (times * 1e-230) * (edges.outflows.max() * 1e-230))
+    return np.asarray(np.maximum(limits.SMALLEST_FLOAT, (times * 1e-230) * (edges.outflows.max() * 1e-230)))
 
 
 def _prefers_dense(size: int, transitions: int, jumps: float) -> bool:

@@ -1,4 +1,5 @@
 import itertools
+import multiprocessing
 import tempfile
 import time
 import tracemalloc
@@ -119,9 +120,13 @@ def large_fleet(units, failure_rate):
     return reliab.system("multiple-working-vacation", units=units, min_units=1, failure_rate=failure_rate, **repair)
 
 
+def storm_mttf(failure_rate):
+    model = storm_model(COMPACT.format(units=50_000, failure_rate=failure_rate))
+    return storm_answer(model, stormpy.parse_property('T=? [F "down"]'))
+
+
 def large_mttf():
     """MTTF from parameters under multiple working vacations; Storm gets a compact model, and its default solver"""
-    question = stormpy.parse_property('T=? [F "down"]')
     for units in (5_000, 50_000):
         tracemalloc.start()
         large_fleet(units, 1).mttf()
@@ -129,17 +134,15 @@ def large_mttf():
         tracemalloc.stop()
         ((ours, _),) = best_of(5, lambda units=units: large_fleet(units, 1).mttf())
         yield f"{2 * units:,} states: {1e6 * ours / (2 * units):.2f} us a state, peak {peak / 1e6:.0f} MB allocated"
-    for rate in (1, 0.1):
-        source = COMPACT.format(units=50_000, failure_rate=rate)
-        (ours, expected), (theirs, answer) = best_of(
-            5,
-            lambda rate=rate: large_fleet(50_000, rate).mttf(),
-            lambda s=source: storm_answer(storm_model(s), question),
-        )
-        assert_allclose(answer, expected, rtol=1e-2)
-        yield against(
-            f"Storm at failure_rate {rate} (it is off by {abs(answer / expected - 1):.0e})", theirs, ours, 1 / 3
-        )
+    (ours, expected), (theirs, answer) = best_of(5, lambda: large_fleet(50_000, 1).mttf(), partial(storm_mttf, 1))
+    assert_allclose(answer, expected, rtol=1e-5)
+    yield against("failure_rate 1, Storm", theirs, ours, 1 / 3)
+
+    ((ours, _),) = best_of(3, lambda: large_fleet(50_000, 0.1).mttf())
+    with multiprocessing.Pool(1) as pool:  # Storm cannot be interrupted from within
+        run = pool.apply_async(storm_mttf, [0.1])
+        run.wait(30)
+        yield f"failure_rate 0.1: ours takes {ours:.2f} s; Storm {'ends' if run.ready() else 'does not end'} in 30 s"
 
 
 def large_curve():
