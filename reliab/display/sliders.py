@@ -11,17 +11,20 @@ from reliab.models.parameters import Parameter
 
 DECADES = 3
 STEPS_PER_DECADE = 20
+# Spans with styles, because a description's <sub> is stripped and its long line is clipped.
+SUBSCRIPT = r'\1<span style="vertical-align:sub;font-size:smaller">\2</span>'
+WRAPPING = '<span style="display:inline-block;vertical-align:middle;white-space:normal;line-height:1.15">{}</span>'
 
 
 def slider(declared: Parameter, value: Any, label: str, typical_rate: float) -> Any:
     """Rates move on a log scale around their value. One that is 0 starts there, then climbs to `typical_rate`."""
     common = {
         "value": value,
-        "description": SYMBOL.sub(r"\1<sub>\2</sub>", escape(label)),
+        "description": WRAPPING.format(SYMBOL.sub(SUBSCRIPT, escape(label))),
         "description_allow_html": True,
         "tooltip": label.replace("_", ""),
         "style": {"description_width": "290px"},
-        "layout": widgets.Layout(width="500px", height="24px"),
+        "layout": widgets.Layout(width="500px", height="auto", min_height="24px"),
     }
     if declared.kind == "flag":
         return widgets.Checkbox(**common)

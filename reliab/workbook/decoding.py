@@ -44,10 +44,20 @@ def decode(content: bytes, name: str, encoding: str | None = None) -> str:
     except UnicodeError:
         if marked or encoding:
             raise ValueError(f"{name} is not valid {marked or encoding}") from None
-        # Names of parameters and numbers are the same in every code page, so only free text can be misread.
-        notice = f"{name} is not UTF-8, and was read as Windows-1252. If its text looks wrong, give --encoding"
-        warnings.warn(notice, ReadingNotice, stacklevel=2)
-        text = content.decode("cp1252", errors="replace")
+        text = _best_guess(content, name)
     if "\0" in text.rstrip("\0"):
         raise ValueError(f"{name} is not a text file: save it as CSV, xlsx or YAML")
     return text.rstrip("\0\x1a")
+
+
+def _best_guess(content: bytes, name: str) -> str:
+    """Names of parameters and numbers are the same in every code page, so only free text can be misread."""
+    text = content.decode("utf-8", errors="replace")
+    stray = text.count("\ufffd")
+    if sum(not char.isascii() for char in text) > 2 * stray:  # more sound UTF-8 than not
+        notice = f"{name} has {stray} byte(s) that are not UTF-8, shown as \ufffd"
+    else:
+        notice = f"{name} is not UTF-8, and was read as Windows-1252"
+        text = content.decode("cp1252", errors="replace")
+    warnings.warn(f"{notice}. If its text looks wrong, give --encoding", ReadingNotice, stacklevel=3)
+    return text

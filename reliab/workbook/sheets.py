@@ -130,6 +130,8 @@ def _from_grid(name: str, grid: Grid, known: Collection[str], mark: DecimalMark)
     score, top = _best_header(grid, known)
     if not score:
         raise ValueError(f"{name} has no header row with names such as {', '.join(islice(known, 4))}")
+    margin = min(next((i for i, cell in enumerate(row) if cell is not None), MAX_COLUMNS) for _, row in grid[top:])
+    grid = [(number, row[margin:]) for number, row in grid]
     header = grid[top][1]
     if len(header) > MAX_COLUMNS:
         raise ValueError(f"{name} has more than {MAX_COLUMNS:,} columns, which is the limit")

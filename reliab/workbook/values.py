@@ -19,6 +19,8 @@ PLAIN = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)(e[+-]?\d{1,4})?", re.IGNORECASE)
 EITHER_WAY = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}(?P<gap>[.,' ’])\d{3}((?P=gap)\d{3})*((?!(?P=gap))[.,]\d+)?")
 FLAGS = dict.fromkeys(["true", "yes", "y", "on", "1"], True) | dict.fromkeys(["false", "no", "n", "off", "0"], False)
+# The minus sign and full-width characters. Not NFKC, which would turn 10³ into 103.
+TO_ASCII = {ord("−"): ord("-")} | {code + 0xFEE0: code for code in range(0x21, 0x7F)}
 NOT_APPLICABLE = {"-", "--", "–", "—", "n/a", "na", "#n/a", "nan", "null", "none"}
 
 
@@ -82,8 +84,7 @@ def _number(name: str, raw: Any, mark: DecimalMark) -> Any:
     if not isinstance(raw, str):
         cause = " (the spreadsheet has made it a date or a time)" if hasattr(raw, "strftime") else ""
         raise ValueError(f"{name} must be a number, not {raw}{cause}")
-    # Not NFKC, which would turn 10³ into 103.
-    text = re.sub(r"\s", " ", raw).replace("−", "-").removeprefix("'").strip()
+    text = re.sub(r"\s", " ", raw).translate(TO_ASCII).removeprefix("'").strip()
     text, scale = (text[:-1].strip(), 100) if text.endswith("%") else (text, 1)
     if EITHER_WAY.fullmatch(text) and scale == 1 and (text[-4] != mark or text.endswith(",000")):
         thousands, decimal = re.sub("[.,]", "", text), text.rstrip("0").rstrip(".,") if text[-1] == "0" else text + "0"

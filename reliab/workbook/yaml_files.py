@@ -20,7 +20,8 @@ def read_yaml(path: Path, encoding: str | None = None) -> list[tuple[int, dict[s
         budget = [MAX_VALUES]
         records = [(node.start_mark.line + 1, _value(node, budget)) for node in nodes]
     except (yaml.YAMLError, ValueError) as error:
-        raise ValueError(f"{path.name} is not valid YAML: {' '.join(str(error).split())}") from None
+        cause = " ".join(str(error).replace('in "<unicode string>",', "at").split())
+        raise ValueError(f"{path.name} is not valid YAML: {cause}") from None
     except RecursionError:
         raise ValueError(f"{path.name} is nested too deeply") from None
     for line, record in records:

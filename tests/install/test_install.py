@@ -31,6 +31,15 @@ def installed(folder, *source):
     return lambda *words: subprocess.check_output([program, *words], cwd=folder / "work", env=env, encoding="utf-8")
 
 
+def repository(folder):
+    """The files as they are now, committed or not, in a new git repository."""
+    git = ["git", "-c", "user.name=test", "-c", "user.email=", "-c", "commit.gpgsign=false", "-C", folder]
+    folder.mkdir()
+    for words in (["init"], ["--work-tree", ROOT, "add", "--all"], ["commit", "--message", "test"]):
+        subprocess.run([*git, *words], check=True, capture_output=True)
+    return folder
+
+
 def test_the_environment_file_and_the_pins_agree_with_pyproject():
     assert [f"python{PROJECT['requires-python']}", "pip", {"pip": ["-c constraints.txt", "-e ."]}] == ENVIRONMENT
     pins = [Requirement(line) for line in (ROOT / "constraints.txt").read_text().splitlines()]
@@ -53,8 +62,9 @@ def test_the_pip_section_of_the_environment_file(tmp_path):
 @pytest.mark.install
 @pytest.mark.parametrize("kind", ["wheel", "git"])
 def test_an_installed_copy_works(tmp_path, kind):
-    source = f"reliab @ git+{ROOT.as_uri()}"
-    if kind == "wheel":
+    if kind == "git":
+        source = f"reliab @ git+{repository(tmp_path / 'repository').as_uri()}"
+    else:
         uv("build", "--out-dir", tmp_path / "dist")
         (source,) = (tmp_path / "dist").glob("*.whl")
         assert not [name for name in zipfile.ZipFile(source).namelist() if "checkpoints" in name]

@@ -65,7 +65,9 @@ SAME_AS_CLEAN = {
     "grouped thousands": CLEAN.replace("8760", '"8,760.00"'),
     "not applicable": CLEAN.replace(",,first", ",n/a,first"),
     "policy in words": CLEAN.replace("always-on", "Always On"),
+    "full-width digits": CLEAN.replace("0.001", "０．００１"),
     "xlsx": workbook(CLEAN),
+    "xlsx with a margin": workbook(CLEAN, lambda sheet: sheet.insert_cols(1, 2)),
     "xlsx with a title": workbook(CLEAN, lambda sheet: (sheet.insert_rows(1, 2), sheet.cell(1, 1, "Fleet"))),
     "xlsx with merged cells": workbook(CLEAN, lambda sheet: sheet.merge_cells("G2:G3")),
     "xlsx with another sheet": workbook(CLEAN, lambda sheet: sheet.parent.create_sheet("Read me", 0).append(["name"])),
@@ -75,6 +77,17 @@ SAME_AS_CLEAN = {
 @pytest.mark.parametrize("content", SAME_AS_CLEAN.values(), ids=SAME_AS_CLEAN)
 def test_files_as_people_save_them(sweep, content):
     assert sweep(content)[:2] == sweep(CLEAN)[:2]
+
+
+def test_a_stray_byte_does_not_spoil_the_rest_of_the_text(sweep):
+    _, out, err = sweep(CLEAN.replace("Second", "Générateur").encode().replace(b"first", b"f\xe9rst"))
+    assert "Générateur" in out and "1 byte(s) that are not UTF-8" in err
+
+
+def test_another_code_page_gets_a_notice_and_an_option(sweep):
+    content = CLEAN.replace("Pompe à eau", "Насос").encode("cp1251")
+    assert "give --encoding" in sweep(content)[2]
+    assert "Насос" in sweep(content, "--encoding", "cp1251")[1]
 
 
 def test_yaml_values_are_read_as_written(sweep):
