@@ -1,4 +1,5 @@
 citation: Chapter 2, "Transient Analysis of Variant Abandon and Vacation Policy". Our copy names no author or book.
+scanned: true
 notebook: 03_abandonment.ipynb
 parameters:
   units: 10
@@ -23,8 +24,8 @@ errata:
     finding: The failed state is in the seventh column, although §2.3 and the heading of Table 2.3 put it last.
   - where: Eq. 2.37
     finding: >-
-      Table 2.4's failure frequency is 2 m λ_d P_F(t), which is this equation with P_F(t) for both of its terms.
-      The rate at which the system fails is m λ_d times the probability of L − 1 failed units.
+      Table 2.4's failure frequency is 2 m λ_d P_F(t), which is this equation with the whole of P_F(t) for each of its
+      two terms. The rate at which the system fails is m λ_d times the probability of L − 1 failed units.
   - where: Eq. 2.32
     finding: It uses Mλ at n = S, where the chain has M λ_d. The tables follow the equation.
   - where: Eq. 2.36

@@ -1,6 +1,7 @@
 citation: >-
   Sudeep Kumar and Ritu Gupta, "Reliability analysis of N-policy vacation-based FTC system subject to standby switching
   failures", *Operations Research and Decisions*.
+scanned: true
 notebook: 05_two_servers.ipynb
 parameters:
   units: 10
@@ -24,6 +25,8 @@ parameters:
 errata:
   - where: §6
     finding: It does not state m. The printed A = 1 − E_f / 17 gives m = 3.
+  - where: §2.1
+    finding: It assumes that the spares' failure rates fall from each type to the next. In both sets of §6 they rise.
   - where: Eqs. 1 to 32
     finding: >-
       They step to n + 1 at the full rate Mλ and add the switching failures on top, so that operating units fail at

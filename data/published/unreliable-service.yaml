@@ -1,6 +1,7 @@
 citation: >-
   Chapter 8, "Unreliable Service and Vacation Interruption". Our copy names no author or book. Jain, Shukla and Singh
   cite a work of nearly this title by Shekhar, Varshney and Kumar (2021), which we have not seen.
+scanned: true
 notebook: 02_unreliable_service.ipynb
 parameters:
   units: 10

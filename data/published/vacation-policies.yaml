@@ -1,4 +1,5 @@
 citation: 'Chapter 7, "Reliability and Vacation: The Critical Issue". Our copy names no author or book.'
+scanned: true
 notebook: 01_vacation_policies.ipynb
 parameters:
   units: 10
@@ -17,7 +18,8 @@ errata:
   - where: Figures 7.2 to 7.24
     finding: >-
       The text states neither the time at which reliability is shown nor the start state. We chose t = 10, and a
-      start with nothing failed in phase 0.
+      start with nothing failed in phase 0. The three claims that R rises with μ under BV, MV and SV fail at that
+      time, and hold at t = 1, 2 and 5.
   - where: Eq. 7.4
     finding: It has λ where the failure rate at K − 1 failed units is meant.
   - where: Eq. 7.20

@@ -1,6 +1,7 @@
 citation: >-
   Madhu Jain, Shalini Shukla and Vijay Pratap Singh, "Fault tolerant system with working break down, imperfect repair
   and server vacation".
+scanned: true
 notebook: 04_working_breakdown.ipynb
 parameters:
   units: 4

@@ -49,8 +49,9 @@ def _cell(value: object, fmt: Format) -> str:
 
 def notation(system: System) -> pd.DataFrame:
     """A system's parameters as a table: symbol, meaning, name and value."""
+    declared = system.declared
     rows = [
-        (system.declared[name].symbol, system.declared[name].meaning, f"`{name}`", value)
+        (declared[name].symbol + "_j" * isinstance(value, tuple), declared[name].meaning, f"`{name}`", value)
         for name, value in system.parameters.items()
     ]
     return pd.DataFrame(rows, columns=["symbol", "meaning", "name", "value"], dtype=object)

@@ -56,7 +56,8 @@ class Paper:
             f"**These are not the published values** ({changes}). Tables, figures and claims are recomputed for "
             "them, and the comparison with print is left out."
         )
-        say(f"Source: {self._record['citation']}\n\n{status if changes else 'The values are the published ones.'}")
+        usual = "The values are the published ones, with ours where the paper states none."
+        say(f"Source: {self._record['citation']}\n\n{status if changes else usual}")
 
     def system(self, policy: str | type[Policy], **section: Any) -> System:
         """The policy at the notebook's values. `section` gives those that differ in one part of the paper.
@@ -178,12 +179,14 @@ class Paper:
         if len(failed):
             parts.append(as_markdown(failed, "Those that fail"))
         if self._record["errata"]:
-            parts.append("**Errata and notes on the paper.** Our copy is a scan, so a slip may be the copy's.")
+            caveat = " Our copy is a scan, so a slip may be the copy's." if self._record.get("scanned") else ""
+            parts.append(f"**Errata and notes on the paper.**{caveat}")
             parts.append(
                 "\n".join(f"- *{erratum['where']}.* {erratum['finding']}" for erratum in self._record["errata"])
             )
         say("\n\n".join(parts))
         results = {
+            "paper": self.name,
             "ledger": [{column: cell[column] for column in ledger.COLUMNS} for cell in self._cells.values()],
             "claims": tested.assign(paper=self.name).to_dict("records"),
         }

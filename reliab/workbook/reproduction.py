@@ -41,6 +41,9 @@ def reproduce(workbook: Workbook, names: Sequence[str], out: Path, workers: Work
     if len(executed) < len(chosen):
         print(f"ledger.csv and claims.csv in {out} were not written, because a notebook failed.", file=sys.stderr)
         return False
+    for name, notebook in executed.items():
+        if name not in [left.get("paper") for _, left in _left_for_us(notebook)]:
+            raise ValueError(f'{papers[name].name} must use nb.Paper("{name}", globals()) and call its conclude()')
 
     cells, tested = gather(executed)
     write_whole(out / "ledger.csv", cells[ledger.COLUMNS].to_csv(index=False, lineterminator="\n"))

@@ -1,4 +1,5 @@
 import re
+import shutil
 
 import nbformat
 import numpy as np
@@ -16,7 +17,7 @@ PUBLISHED = ROOT / "data" / "published"
 def out(tmp_path_factory):
     folder = tmp_path_factory.mktemp("reproduce")
     done = run_reliab("reproduce", cwd=folder)
-    assert done.returncode == 0 and re.search(r"all +1435 +626 +784 +17 +8 ", done.stdout), done.stdout + done.stderr
+    assert done.returncode == 0 and re.search(r"all +1435 +625 +785 +17 +8 ", done.stdout), done.stdout + done.stderr
     assert [path.name for path in folder.iterdir()] == ["build"]
     return folder / "build"
 
@@ -97,3 +98,18 @@ def test_the_data_behind_the_figures(out):
 def test_an_unknown_paper_gets_a_suggestion(cli):
     status, _, err = cli("reproduce", "two-server")
     assert status == 2 and "did you mean 'two-servers'" in err
+
+
+def test_a_sixth_paper_from_the_template(cli, tmp_path):
+    cli("init", tmp_path)
+    for suffix in (".csv", ".yaml"):
+        shutil.copy(tmp_path / f"data/template/example-paper{suffix}", tmp_path / f"data/published/mine{suffix}")
+    command = "reproduce", "mine", "--workbook", tmp_path, "--out", tmp_path / "out"
+    status, _, err = cli(*command)
+    assert status == 2 and 'must use nb.Paper("mine"' in err
+
+    notebook = tmp_path / "notebooks" / "template.ipynb"
+    text = notebook.read_text("utf-8").replace('Paper(\\"example-paper', 'Paper(\\"mine')
+    notebook.write_text(text.replace("../data/template", "../data/published"), "utf-8")
+    status, out, _ = cli(*command)
+    assert status == 0 and re.search(r"mine +6 +5 +0 +1 +0", out)
