@@ -18,7 +18,7 @@ GOALS = {
     "spare_cost": Parameter("c_S", "cost of one spare", "cost"),
     "repair_rate_cost": Parameter("c_μ", "cost of one unit of repair rate", "cost"),
 }
-SPARES_EITHER_SIDE = 8
+FEWER_SPARES, MORE_SPARES = 16, 8
 RATE_FACTOR = 10
 SCAN_POINTS = 13
 
@@ -35,23 +35,29 @@ def cheapest_designs(
 ) -> pd.DataFrame:
     """For each number of spares, the slowest repair rate that meets the target, cheapest design first.
 
-    The cost is spare_cost x spares + repair_rate_cost x repair_rate. By default, spares run 8 either side of the
-    system's own, and repair rates from a tenth of its own to ten times it. The table is empty if nothing in range
-    meets the target, and its `attrs` hold the ranges. Spares of several types change in the last type first.
+    The cost is spare_cost x spares + repair_rate_cost x repair_rate. By default, spares run from 16 fewer than the
+    system's own to 8 more, and repair rates from a tenth of its own to ten times it. The table is empty if nothing in
+    range meets the target, and its `attrs` hold the ranges. Spares of several types change in the last type first.
+    A stock so small that repair would never start, as under an N-policy, is left out.
     """
     goals = (mission_time, reliability_target, spare_cost, repair_rate_cost)
     checked_values(GOALS, dict(zip(GOALS, goals, strict=True)), "cheapest_designs")
     if reliability_target == 1:
         raise ValueError("reliability_target must be below 1")
     default_spares, default_rates = _default_range(system)
-    low, high = repair_rates or default_rates
-    if not 0 < low <= high < math.inf:
-        raise ValueError(f"repair_rates must be (low, high) with 0 < low <= high, not {(low, high)}")
+    bounds = np.ravel(default_rates if repair_rates is None else repair_rates).tolist()
+    if len(bounds) != 2 or isinstance(bounds[0], str) or not 0 < bounds[0] <= bounds[1] < math.inf:
+        raise ValueError(f"repair_rates must be (low, high) with 0 < low <= high, not {tuple(bounds)}")
+    if not isinstance(spares, Iterable | None):
+        raise ValueError(f"spares must list the counts to try, such as range(10), not {spares!r}")
+    low, high = bounds
 
     counts = list(default_spares if spares is None else spares)
     designs = []
     for count in counts:
         stocked = _with_spares(system, count)
+        if count < system.fleet.total_spares and _stays_down(stocked) and not _stays_down(system):
+            continue
 
         def risk(rate: float, stocked: System = stocked) -> float:
             with warnings.catch_warnings(action="ignore", category=RangeWarning):  # too small to hold is small enough
@@ -67,8 +73,12 @@ def cheapest_designs(
 
 def _default_range(system: System) -> tuple[range, tuple[float, float]]:
     own, rate = system.fleet.total_spares, system.policy.repair_rate
-    spares = range(max(own - SPARES_EITHER_SIDE, 0), own + SPARES_EITHER_SIDE + 1)
+    spares = range(max(own - FEWER_SPARES, 0), own + MORE_SPARES + 1)
     return spares, (rate / RATE_FACTOR, rate * RATE_FACTOR)
+
+
+def _stays_down(system: System) -> bool:
+    return all(failed == system.down_at for _, failed in system.long_run_chain._recurrent_states())
 
 
 def _with_spares(system: System, count: int) -> System:

@@ -1,4 +1,7 @@
-"""Test a stated trend or ordering on computed numbers. Each test gives (holds, the numbers)."""
+"""Test a stated trend or ordering on computed numbers. Each test gives (holds, the numbers).
+
+`holds` is None where the numbers are too close to tell, as when every reliability rounds to 1.
+"""
 
 from collections.abc import Sequence
 from numbers import Real
@@ -17,7 +20,7 @@ def symbol(index: "pd.Index[Any]") -> str:
     return str(index.name).rpartition(", ")[2]
 
 
-def trend(values: Any, direction: Direction) -> tuple[bool, str]:
+def trend(values: Any, direction: Direction) -> tuple[bool | None, str]:
     """Whether a Series, or every column of a table, moves that way down its index and never the other."""
     table = pd.DataFrame(values).astype(float)
     with np.errstate(invalid="ignore"):
@@ -35,18 +38,20 @@ def trend(values: Any, direction: Direction) -> tuple[bool, str]:
         evidence += f" ({case})"
         if against.any():
             evidence += f"; against the claim in {against.sum()} of {table.shape[1]} cases"
-    return bool(along.any() and not against.any()), evidence
+    return False if against.any() else bool(along.any()) or None, evidence
 
 
-def ordering(values: Any, order: Sequence[str]) -> tuple[bool, str]:
+def ordering(values: Any, order: Sequence[str]) -> tuple[bool | None, str]:
     """Whether the named entries of a Series, or of every row of a table, run from largest to smallest."""
     table = (values.to_frame().T if isinstance(values, pd.Series) else values)[list(order)]
-    in_order = (table.to_numpy()[:, :-1] > table.to_numpy()[:, 1:]).all(axis=1)
-    row = table.iloc[int(in_order.argmin())].sort_values(ascending=False)
+    before, after = table.to_numpy(float)[:, :-1], table.to_numpy(float)[:, 1:]
+    in_order = (before > after).all(axis=1)
+    reversed_ = ((before < after) & ~np.isclose(before, after, rtol=ROUNDING, atol=0)).any(axis=1)
+    row = table.iloc[int(reversed_.argmax() if reversed_.any() else in_order.argmin())].sort_values(ascending=False)
     evidence = ", ".join(f"{name} {value:.5g}" for name, value in row.items())
     if len(table) > 1:
         evidence += f" ({row.name}); in order in {in_order.sum()} of {len(table)} cases"
-    return bool(in_order.all()), evidence
+    return False if reversed_.any() else bool(in_order.all()) or None, evidence
 
 
 def _distinct(values: "pd.Series[float]") -> str:

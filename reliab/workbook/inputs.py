@@ -15,7 +15,7 @@ from reliab.workbook import study
 from reliab.workbook.headers import squeezed
 from reliab.workbook.values import Expected, convert
 
-TYPES: dict[str, Expected] = {"str": str, "bool": bool, "int": float, "float": float}
+TYPES: dict[str, Expected] = {"str": str, "bool": bool, "int": float, "float": float, "list": list}
 
 
 class Inputs:
@@ -93,4 +93,4 @@ class Inputs:
             return replace(PARAMETERS[name], by_type=hint == "list")
         if self.kind == "paper" and hint in ("int", "float"):
             return Parameter("", "", "count", minimum=1) if hint == "int" else Parameter("", "")
-        return TYPES.get(hint)
+        return TYPES.get(hint.partition("[")[0])

@@ -146,9 +146,9 @@ class Paper:
             }
         self._show_comparison(table, pd.DataFrame([self._cells[cell["id"]] for cell in cells]))
 
-    def claim(self, where: str, statement: str, holds: bool, evidence: str) -> None:
-        """Record a claim of the paper's, in our words, with the outcome of a test and its numbers."""
-        self._claims[where, statement] = "holds" if holds else "fails", evidence
+    def claim(self, where: str, statement: str, holds: bool | None, evidence: str) -> None:
+        """Record a claim of the paper's, in our words, with a test's outcome (None if undecided) and its numbers."""
+        self._claims[where, statement] = "undecided" if holds is None else "holds" if holds else "fails", evidence
         self._unshown.append((where, statement))
 
     def claim_trend(self, where: str, subject: str, direction: claims.Direction, values: Any) -> None:
@@ -175,7 +175,9 @@ class Paper:
         elif len(cells):
             parts.append(as_markdown(ledger.scoreboard(cells["verdict"], cells["table"]), "Printed cells"))
         failed = tested[tested["result"] == "fails"].drop(columns="result").reset_index(drop=True)
-        parts.append(f"**{self._claims_title}:** {len(tested) - len(failed)} of {len(tested)} hold.")
+        held, undecided = ((tested["result"] == result).sum() for result in ("holds", "undecided"))
+        too_close = f" For {undecided}, the numbers are too close to tell." if undecided else ""
+        parts.append(f"**{self._claims_title}:** {held} of {len(tested)} hold.{too_close}")
         if len(failed):
             parts.append(as_markdown(failed, "Those that fail"))
         if self._record["errata"]:

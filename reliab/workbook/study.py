@@ -56,7 +56,10 @@ class Study:
         given = {name: variables[name] for name in INPUTS if variables.get(name) is not None}
         if "policy" in given or given.keys() >= ESSENTIALS:
             return cls.for_report(given)
-        return replace(cls.for_report(EXAMPLE | given), from_example=tuple(EXAMPLE.keys() - given.keys()))
+        try:
+            return replace(cls.for_report(EXAMPLE | given), from_example=tuple(EXAMPLE.keys() - given.keys()))
+        except ValueError as error:
+            raise ValueError(f"{error}. With no policy, the example system supplies the other values") from None
 
     @classmethod
     def for_report(cls, given: Mapping[str, Any]) -> Self:

@@ -11,8 +11,8 @@ import numpy as np
 
 from reliab.models.parameters import Parameter
 
-# What a name takes: a declared parameter, text, any number, true or false, or whatever its value looks like.
-Expected = Parameter | type[str] | type[float] | type[bool] | None
+# What a name takes: a declared parameter, text, any number, true or false, a list, or whatever its value looks like.
+Expected = Parameter | type[str] | type[float] | type[bool] | type[list[Any]] | None
 DecimalMark = Literal[".", ",", "?"]
 
 PLAIN = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)(e[+-]?\d{1,4})?", re.IGNORECASE)
@@ -43,6 +43,9 @@ def convert(name: str, raw: Any, expected: Expected, mark: DecimalMark = ".") ->
         return expected.checked(name, _for_parameter(name, raw, expected, mark))
     if expected is None:
         return _guess(raw)
+    if expected is list:
+        items = _split(name, raw) if isinstance(raw, str) and raw[:1] not in ("", "[") else _guess(raw)
+        return _guess(items if isinstance(items, list) else [items])
     if isinstance(raw, list | dict):
         raise ValueError(f"{name} takes one value, not {raw!r}")
     if expected is str:
@@ -60,7 +63,7 @@ def _for_parameter(name: str, raw: Any, declared: Parameter, mark: DecimalMark) 
     if declared.kind == "flag":
         return _flag(name, raw)
     if declared.by_type and isinstance(raw, str):
-        raw = _split(raw)
+        raw = _split(name, raw)
     if declared.by_type and isinstance(raw, list | tuple | np.ndarray):
         return [_for_parameter(name, item, Parameter("", "", declared.kind), mark) for item in raw]
     if isinstance(raw, str) and "%" in raw and declared.kind != "probability":
@@ -68,14 +71,17 @@ def _for_parameter(name: str, raw: Any, declared: Parameter, mark: DecimalMark) 
     return _number(name, raw, mark)
 
 
-def _split(text: str) -> str | list[str]:
+def _split(name: str, text: str) -> str | list[str]:
     """A list may be written [4, 3, 2], 4;3;2, 4|3|2 or 4 3 2."""
     inner = unicodedata.normalize("NFKC", text).strip("[]() ")
-    if text[0] not in "[(" and (PLAIN.fullmatch(inner) or GROUPED.fullmatch(inner)):
+    if text[:1] not in "[(" and re.fullmatch(r"[1-9]\d{0,2}(\s\d{3})+", inner):
+        one, several = "".join(inner.split()), ", ".join(inner.split())
+        raise ValueError(f"{name} is ambiguous: {text} could be {one} or [{several}]. Write one of those")
+    if text[:1] not in "[(" and (PLAIN.fullmatch(inner) or GROUPED.fullmatch(inner)):
         return text
     items = re.split(r"\s*[;|]\s*|,?\s+", inner)
     items = items if len(items) > 1 else inner.split(",")
-    return items if len(items) > 1 or text[0] in "[(" else text
+    return items if len(items) > 1 or text.startswith(("[", "(")) else text
 
 
 def _number(name: str, raw: Any, mark: DecimalMark) -> Any:

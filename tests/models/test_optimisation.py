@@ -29,13 +29,21 @@ def test_nothing_in_range_gives_an_empty_table():
     assert reliab.cheapest_designs(example("multiple-vacation"), **GOAL).empty
 
 
+def test_a_stock_too_small_to_start_repair_is_left_out():
+    system = reliab.system("n-policy", units=4, spares=3, threshold=3, failure_rate=1e-5, repair_rate=0.1)
+    assert system.replace(spares=1).reliability(720) > 0.999 and system.replace(spares=1).availability() == 0
+    assert reliab.cheapest_designs(system, mission_time=720, reliability_target=0.999).spares[0] == 2
+
+
 def test_spares_by_type_change_from_the_last():
     system = example("two-servers")
     design = reliab.cheapest_designs(system, mission_time=1000, reliability_target=0.95, spares=[5]).iloc[0]
     assert system.replace(spares=[4, 1, 0], repair_rate=design.repair_rate).reliability(1000) == pytest.approx(0.95)
 
 
-@pytest.mark.parametrize("bad", [{"reliability_target": 1}, {"spare_cost": -1}, {"repair_rates": (2, 1)}])
+@pytest.mark.parametrize(
+    "bad", [{"reliability_target": 1}, {"spare_cost": -1}, {"repair_rates": (2, 1)}, {"repair_rates": 1}, {"spares": 3}]
+)
 def test_bad_goals_are_named(bad):
     with pytest.raises(ValueError, match=next(iter(bad))):
         reliab.cheapest_designs(example("always-on"), **GOAL | bad)

@@ -34,7 +34,7 @@ def test_only_a_worse_or_missing_verdict_counts():
     assert [line[0] for line in ledger.worse_than(recorded, now)] == ["b", "c"]
 
 
-@pytest.mark.parametrize(("values", "holds"), [([1, 2, 3], True), ([1, 3, 2], False), ([1, 1, 1], False), ([1], False)])
+@pytest.mark.parametrize(("values", "holds"), [([1, 2, 3], True), ([1, 3, 2], False), ([1, 1, 1], None), ([1], None)])
 def test_a_trend_must_move_one_way_only(values, holds):
     assert claims.trend(pd.Series(values).rename_axis("rate, μ"), "rises")[0] is holds
 
@@ -42,6 +42,7 @@ def test_a_trend_must_move_one_way_only(values, holds):
 def test_an_ordering_must_hold_in_every_row():
     table = pd.DataFrame({"a": [2, 1], "b": [1, 3]}, ["x", "y"])
     assert claims.ordering(table, ["a", "b"]) == (False, "b 3, a 1 (y); in order in 1 of 2 cases")
+    assert claims.ordering(pd.Series({"a": 1 - 1e-16, "b": 1.0}), ["a", "b"])[0] is None
 
 
 def test_the_recorded_verdicts_cover_every_printed_cell():

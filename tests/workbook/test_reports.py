@@ -53,6 +53,11 @@ def test_a_study_in_pdf_keeps_its_name_as_text(cli, tmp_path):
         (["failure_rate", "0"], "for ever"),
         (["failure_rate", "1e-7", "-p", "spares", "60"], "more than 1e308"),
         (["failure_rate", "50", "-p", "reliability_target", "0.999"], "Nothing in range meets the target"),
+        (["failure_rate", "1e-3", "-p", "spares", "40"], "a 0.1% rise in it shortens the MTTF by about 4.1%"),
+        (["failure_rate", "1e-3", "-p", "mission_time", "0"], "is **100%**"),
+        (["failure_rate", "1e-3", "-p", "repair_rate", "0"], "stays down"),
+        (["failure_rate", "1e-3", "-p", "spares", "20", "-p", "reliability_target", "0.9"], "fewer may do too"),
+        (["failure_rate", "1", "-p", "spares", "1300", "-p", "reliability_target", "0.9"], "takes too long"),
     ],
 )
 def test_extreme_studies_say_so_in_words(cli, tmp_path, options, sentence):
@@ -74,6 +79,7 @@ def test_the_study_notebook_lists_every_input():
         (["design-study", *OWN], "always-on needs failure_rate"),
         (["design-study", *OWN[3:], "-p", "failure_rate", "1"], "policy is missing"),
         (["design-study", *OWN, "-p", "failure_rate", "1", "-p", "spare_cost", "1"], "only with a reliability_target"),
+        (["design-study", "-p", "units", "2"], "the example system supplies"),
         (["abandonment", "-p", "abandon_prob", "2"], "abandon_prob must be a probability"),
         (["abandonment", "-p", "min_units", "11"], "cannot be more than units"),
         (["two-servers", "-p", "spares", "3"], "spares must be a list of 3"),
@@ -99,7 +105,7 @@ def test_a_users_own_notebook(cli, tmp_path, form):
         "import pandas as pd; pd.DataFrame({'column': [41.5]})",
         "from ipywidgets import interact\n@interact(k=(0, 10))\ndef show(k): print('slider at', k)",
     )
-    values = ["-p", "rate", "1e-3", "-p", "label", "010", "-p", "loud", "yes", "-p", "sizes", "[2, 0.5]"]
+    values = ["-p", "rate", "1e-3", "-p", "label", "010", "-p", "loud", "yes", "-p", "sizes", "2 0.5"]
     status, out, err = cli("report", path, *values, "--format", form, "--show-code", "--out", tmp_path / "out")
     assert status == 0, err
     text = page_text(Path(out.strip())) if form == "html" else pypdf.PdfReader(out.strip()).pages[0].extract_text()

@@ -111,6 +111,7 @@ REFUSED = {
     "row 2: always-on has no parameter 'threshold'": CLEAN.replace(",,first", ",3,first"),
     "row 3: n-policy needs threshold": CLEAN.replace(",2,\n", ",,\n"),
     "row 2, column spares": CLEAN.replace(",10,2,", ",10,n/a,"),
+    "could be 20150 or [20, 150]": CLEAN.replace(",10,2,", ",10,20 150,"),
     "cannot be a percentage": CLEAN.replace("0.001", "1%"),
     "switch_failure_prob must be a probability": CLEAN.replace("0.05", "5"),
     "row 2 has more cells than the header": CLEAN.replace("0.001", "0,001"),

@@ -15,9 +15,12 @@
   stroke: none,
   fill: (_, row) => if row > 0 and calc.even(row) { rgb("#f2f5f8") },
 )
-#show table.cell.where(y: 0): strong
+#show table.cell.where(y: 0): it => text(hyphenate: true, strong(it))
 // A wide table gets smaller type, so that its columns cannot overlap.
 #show table: it => text(size: calc.min(9pt, 100pt / it.columns.len()), it)
+// Long names may break, so that they stay inside their column and the page.
+#show table.cell: it => { show "_": "_" + sym.zws; it }
+#show heading: it => { show regex("\\S{45,}"): word => word.text.clusters().join(sym.zws); it }
 
 // Keep a figure with its caption, and a table's title with its table.
 #show par: it => {
