@@ -12,7 +12,7 @@ from reliab.models.parameters import Parameter
 DECADES = 3
 STEPS_PER_DECADE = 20
 # Spans with styles, because a description's <sub> is stripped and its long line is clipped.
-SUBSCRIPT = r'\1<span style="vertical-align:sub;font-size:smaller;line-height:0">\2</span>'
+SUBSCRIPT = r'\1<span style="vertical-align:-1px;font-size:smaller;line-height:0">\2</span>'
 WRAPPING = '<span style="display:inline-block;vertical-align:middle;white-space:normal;line-height:1">{}</span>'
 
 

@@ -64,7 +64,7 @@ def test_extreme_studies_say_so_in_words(cli, tmp_path, options, sentence):
     status, out, err = cli("report", "design-study", *OWN, "-p", *options, "--format", "ipynb", "--out", tmp_path)
     assert status == 0, err
     text = shown_text(nbformat.read(out.strip(), 4))
-    assert sentence in text and not re.search(r"\bnan\b|Warning", text)
+    assert sentence in " ".join(text.split()) and not re.search(r"\bnan\b|Warning", text)
 
 
 def test_the_study_notebook_lists_every_input():
