@@ -116,8 +116,7 @@ class Explorer:
         self.redraw()
 
     def _measures(self, system: System) -> list[float]:
-        t = self.mission_time
-        return [system.mttf(), system.reliability(t), system.unreliability(t), system.unavailability()]
+        return [system.mttf(), *system._reliability_and_unreliability(self.mission_time), system.unavailability()]
 
     def _table(self, measures: list[float]) -> str:
         rows = "".join(

@@ -56,7 +56,7 @@ def cheapest_designs(
     designs = []
     for count in counts:
         stocked = _with_spares(system, count)
-        if count < system.fleet.total_spares and _stays_down(stocked) and not _stays_down(system):
+        if count < system.fleet.total_spares and stocked._stays_down() and not system._stays_down():
             continue
 
         def risk(rate: float, stocked: System = stocked) -> float:
@@ -75,10 +75,6 @@ def _default_range(system: System) -> tuple[range, tuple[float, float]]:
     own, rate = system.fleet.total_spares, system.policy.repair_rate
     spares = range(max(own - FEWER_SPARES, 0), own + MORE_SPARES + 1)
     return spares, (rate / RATE_FACTOR, rate * RATE_FACTOR)
-
-
-def _stays_down(system: System) -> bool:
-    return all(failed == system.down_at for _, failed in system.long_run_chain._recurrent_states())
 
 
 def _with_spares(system: System, count: int) -> System:

@@ -169,7 +169,18 @@ class System:
         return [state for state in chain.states if state[1] < self.down_at]
 
     def _is_sure_to_fail(self) -> bool:
-        return all(failed == self.down_at for _, failed in self.chain._recurrent_states())
+        return self._ends_down(self.chain)
+
+    def _stays_down(self) -> bool:
+        """Whether repair, too, stops for good."""
+        return self._ends_down(self.long_run_chain)
+
+    def _ends_down(self, chain: Chain) -> bool:
+        return all(failed == self.down_at for _, failed in chain._recurrent_states())
+
+    def _reliability_and_unreliability(self, t: ArrayLike) -> tuple[Any, ...]:
+        """Both, from one solve."""
+        return tuple(self.chain._inside_then_outside(self._up(self.chain), t))
 
     def _unchecked(self, values: Mapping[str, Any]) -> Self:
         twin = copy.copy(self)

@@ -15,8 +15,10 @@ def squeezed(header: object) -> str:
     return re.sub(r"[\W_]", "", unicodedata.normalize("NFKC", str(header))).casefold()
 
 
-def count_known(row: Iterable[object], known: Collection[str]) -> int:
-    return len({squeezed(cell) for cell in row if isinstance(cell, str)} & set(map(squeezed, known)))
+def count_known(rows: Iterable[Iterable[object]], known: Collection[str]) -> list[int]:
+    """How many of the known names each row has."""
+    names = set(map(squeezed, known))
+    return [len(names & {squeezed(cell) for cell in row if isinstance(cell, str)}) for row in rows]
 
 
 def match_headers(headers: Sequence[str], known: Collection[str]) -> tuple[list[str | None], list[str]]:

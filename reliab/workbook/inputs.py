@@ -54,11 +54,13 @@ class Inputs:
         if self.kind == "study":
             known = {name: value for name, value in merged.items() if name in study.INPUTS}
             return study.Study.of(known) if may_use_example else study.Study.for_report(known)
+        if self.kind != "paper":
+            return None
         for name, default in self.defaults.items():
-            if self.kind == "paper" and isinstance(default, list) and np.shape(merged[name]) != np.shape(default):
+            if isinstance(default, list) and np.shape(merged[name]) != np.shape(default):
                 raise ValueError(f"{name} must be a list of {len(default)} values, such as {default}")
         fleet = {name: value for name, value in merged.items() if name in Fleet.declared}
-        if self.kind == "paper" and {"units", "failure_rate"} <= fleet.keys():
+        if {"units", "failure_rate"} <= fleet.keys():
             Fleet(**fleet)
         return None
 

@@ -9,8 +9,7 @@ import yaml
 from reliab.models.parameters import suggestion
 
 PACKAGE = Path(__file__).resolve().parents[1]
-DESIGN_STUDY = "design-study"
-OWN_NOTEBOOKS = {"start-here": "00_start_here.ipynb", DESIGN_STUDY: "06_design_study.ipynb"}
+OWN_NOTEBOOKS = {"start-here": "00_start_here.ipynb", "design-study": "06_design_study.ipynb"}
 
 
 @dataclass(frozen=True)

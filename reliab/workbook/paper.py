@@ -190,7 +190,7 @@ class Paper:
         results = {
             "paper": self.name,
             "ledger": [{column: cell[column] for column in ledger.COLUMNS} for cell in self._cells.values()],
-            "claims": tested.assign(paper=self.name).to_dict("records"),
+            "claims": tested.to_dict("records"),
         }
         display({"text/markdown": ""}, metadata={"reliab": results}, raw=True)
 

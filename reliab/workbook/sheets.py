@@ -122,7 +122,7 @@ def _workbook_tabs(content: bytes) -> dict[str, Grid]:
 
 def _best_header(grid: Grid, known: Collection[str]) -> tuple[int, int]:
     """How many known names the likeliest header has, and its position."""
-    scores = [count_known(row, known) for _, row in grid[:HEADER_WITHIN]] or [0]
+    scores = count_known((row for _, row in grid[:HEADER_WITHIN]), known) or [0]
     return max(scores), scores.index(max(scores))
 
 

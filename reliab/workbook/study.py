@@ -100,9 +100,7 @@ class Study:
         system, t = copy.copy(self.system), self.mission_time  # a copy, so that its chains are not kept
         with warnings.catch_warnings(record=True, action="always", category=RangeWarning) as caught:
             mttf = system.mttf()
-            mission = (
-                (None, None) if t is None else tuple(system.chain._inside_then_outside(system._up(system.chain), t))
-            )
+            mission = (None, None) if t is None else system._reliability_and_unreliability(t)
             long_run = system.availability(), system.unavailability()
         results = dict(zip(RESULTS, (mttf, *mission, *long_run), strict=True))
         return results | ({"remark": "; ".join(str(warning.message) for warning in caught)} if caught else {})

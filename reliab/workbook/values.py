@@ -74,14 +74,15 @@ def _for_parameter(name: str, raw: Any, declared: Parameter, mark: DecimalMark) 
 def _split(name: str, text: str) -> str | list[str]:
     """A list may be written [4, 3, 2], 4;3;2, 4|3|2 or 4 3 2."""
     inner = unicodedata.normalize("NFKC", text).strip("[]() ")
-    if text[:1] not in "[(" and re.fullmatch(r"[1-9]\d{0,2}(\s\d{3})+", inner):
+    is_bracketed = text.startswith(("[", "("))
+    if not is_bracketed and re.fullmatch(r"[1-9]\d{0,2}(\s\d{3})+", inner):
         one, several = "".join(inner.split()), ", ".join(inner.split())
         raise ValueError(f"{name} is ambiguous: {text} could be {one} or [{several}]. Write one of those")
-    if text[:1] not in "[(" and (PLAIN.fullmatch(inner) or GROUPED.fullmatch(inner)):
+    if not is_bracketed and (PLAIN.fullmatch(inner) or GROUPED.fullmatch(inner)):
         return text
     items = re.split(r"\s*[;|]\s*|,?\s+", inner)
     items = items if len(items) > 1 else inner.split(",")
-    return items if len(items) > 1 or text.startswith(("[", "(")) else text
+    return items if len(items) > 1 or is_bracketed else text
 
 
 def _number(name: str, raw: Any, mark: DecimalMark) -> Any:
