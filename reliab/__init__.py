@@ -8,7 +8,7 @@ from reliab.models.optimisation import cheapest_designs
 from reliab.models.parameters import parameter
 from reliab.models.policy import Move, Policy
 from reliab.models.system import System
-from reliab.workbook.sweeps import sweep
+from reliab.studies.sweeps import sweep
 
 __all__ = [
     "POLICIES",

@@ -5,10 +5,10 @@ from reliab.display.explorer import explore
 from reliab.display.figures import show_figure
 from reliab.display.panels import Panel, bars, lines, simulation_check
 from reliab.display.tables import notation, show_table
+from reliab.display.tabulation import as_curves, as_settings, over_time
 from reliab.display.text import Verbatim, agreement, for_plot, label_of, number, percent, plain, say
-from reliab.workbook.families import as_curves, as_settings, over_time
-from reliab.workbook.paper import Paper
-from reliab.workbook.study import Study
+from reliab.papers.paper import Paper
+from reliab.studies.study import Study
 
 __all__ = [
     "Panel",

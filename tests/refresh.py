@@ -12,10 +12,10 @@ import pandas as pd
 
 from reliab.display.tables import as_markdown
 from reliab.display.text import typeset
-from reliab.workbook import reproduction
-from reliab.workbook.batches import Workers
-from reliab.workbook.files import write_whole
-from reliab.workbook.locations import Workbook, read_record
+from reliab.papers import reproduction
+from reliab.running.files import write_whole
+from reliab.running.workbook import Workbook, read_record
+from reliab.running.workers import Workers
 
 WORKBOOK = Workbook.shipped()
 ROOT = WORKBOOK.root

@@ -12,7 +12,7 @@ from playwright.sync_api import expect, sync_playwright
 
 import reliab
 from reliab.display.text import number
-from reliab.workbook.batches import kill_tree
+from reliab.running.workers import kill_tree
 from tests.helpers import eventually, example, reliab_command, unavailable
 
 BROWSERS = [os.environ.get("RELIAB_CHROMIUM", "chromium"), "chromium-browser", "google-chrome"]

@@ -5,8 +5,8 @@ import re
 import nbformat
 import pytest
 
-from reliab.workbook.execution import execute, read_notebook
-from reliab.workbook.reproduction import figure_files, gather
+from reliab.papers.reproduction import figure_files, gather
+from reliab.running.kernel import execute, read_notebook
 from tests.helpers import NOTEBOOKS, ROOT, shown_text
 from tests.refresh import WORKBOOK
 

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from reliab.workbook.ledger import rounds_to
+from reliab.papers.ledger import rounds_to
 from tests import oracle
 from tests.helpers import ROOT, close, example, run_reliab, shown_text
 

@@ -5,8 +5,8 @@ from typing import Any
 
 import yaml
 
-from reliab.workbook.decoding import decode, read_bytes
-from reliab.workbook.values import tidy
+from reliab.sheets.decoding import decode, read_bytes
+from reliab.sheets.values import tidy
 
 MAX_YAML_BYTES = 2_000_000  # the parser is some twenty times slower than the CSV reader
 MAX_VALUES = 1_000_000  # aliases can make a small file stand for a huge one

@@ -17,7 +17,7 @@ from jupyter_client.kernelspec import KernelSpecManager
 from jupyter_client.manager import AsyncKernelManager
 from nbformat import NotebookNode
 
-from reliab.workbook.batches import kill_tree
+from reliab.running.workers import kill_tree
 
 # An `interact` can stall a batch run, and it hides exceptions. Call its function once instead, at the start values.
 INTERACT_ONCE = (

@@ -10,7 +10,7 @@ from typing import Any
 
 import pandas as pd
 
-from reliab.workbook.values import PLAIN
+from reliab.sheets.values import PLAIN
 
 SUFFIXES = (".csv", ".tsv", ".xlsx")
 

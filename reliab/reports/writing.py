@@ -13,18 +13,18 @@ from nbformat import NotebookNode
 
 from reliab.display.tables import as_markdown
 from reliab.display.text import Verbatim, number, percent, plain
-from reliab.workbook import rendering
-from reliab.workbook.batches import Workers
-from reliab.workbook.execution import execute
-from reliab.workbook.files import check_folder
-from reliab.workbook.inputs import Inputs
-from reliab.workbook.locations import PACKAGE
-from reliab.workbook.register import INDEX, Register, digest
-from reliab.workbook.scenarios import read_scenarios
-from reliab.workbook.sheets import Sheet
-from reliab.workbook.study import Study, applies
-from reliab.workbook.sweeps import without_results
-from reliab.workbook.values import as_text
+from reliab.running import rendering
+from reliab.running.workers import Workers
+from reliab.running.kernel import execute
+from reliab.running.files import check_folder
+from reliab.reports.parameters import NotebookParameters
+from reliab.running.workbook import PACKAGE
+from reliab.reports.manifest import INDEX, Manifest, digest
+from reliab.studies.scenarios import read_scenarios
+from reliab.sheets.reading import Sheet
+from reliab.studies.study import Study, applies
+from reliab.studies.sweeps import without_results
+from reliab.sheets.values import as_text
 
 MAX_REPORTS = 1_000
 
@@ -62,27 +62,27 @@ class Maker:
         return digest(repr((cells, self.form, self.show_code)).encode() + b"".join(code))
 
 
-def single_request(label: str, inputs: Inputs, values: dict[str, Any]) -> Request:
-    study = inputs.check(values, may_use_example=True)
+def single_request(label: str, parameters: NotebookParameters, values: dict[str, Any]) -> Request:
+    study = parameters.check(values, may_use_example=True)
     if study and study.from_example and values:
         print("note: no policy was given, so the example system supplies the other values", file=sys.stderr)
     return Request(str(values.get("name", label)), values, study, {})
 
 
-def batch_requests(sheet: Sheet, inputs: Inputs, shared: dict[str, Any]) -> list[Request]:
+def batch_requests(sheet: Sheet, parameters: NotebookParameters, shared: dict[str, Any]) -> list[Request]:
     """A request for each row. Values given for the whole batch win over a row's own."""
     if len(sheet.rows) > MAX_REPORTS:
         raise ValueError(f"{sheet.name} has more than {MAX_REPORTS:,} rows, the limit for reports: use `reliab sweep`")
     _, scenarios = read_scenarios(
-        without_results(sheet) if inputs.kind == "study" else sheet,
-        {"name": str} | inputs.expected,
-        lambda values: inputs.check(values | shared),
-        lambda name, values: inputs.kind != "study" or applies(name, dict(values) | shared),
+        without_results(sheet) if parameters.kind == "study" else sheet,
+        {"name": str} | parameters.expected,
+        lambda values: parameters.check(values | shared),
+        lambda name, values: parameters.kind != "study" or applies(name, dict(values) | shared),
     )
     requests = []
     for scenario in scenarios:
         values = {"name": f"Scenario in {scenario.where}"} | scenario.values | shared
-        taken = {name: value for name, value in values.items() if name in inputs.expected}
+        taken = {name: value for name, value in values.items() if name in parameters.expected}
         requests.append(Request(str(values["name"]), taken, scenario.checked, scenario.carried))
     return requests
 
@@ -92,13 +92,13 @@ def write_reports(
 ) -> bool:
     """True if every report was made. One that fails keeps its earlier file."""
     check_folder(out)
-    register, shared, seen = Register(out), maker.fingerprint(), Counter[str]()
+    manifest, shared, seen = Manifest(out), maker.fingerprint(), Counter[str]()
     files, recipes = [], []
     for request in requests:
         seen[request.name] += 1
-        files.append(register.claim([maker.label, request.name, seen[request.name]], request.name, maker.form))
+        files.append(manifest.claim([maker.label, request.name, seen[request.name]], request.name, maker.form))
         recipes.append(digest(repr((shared, sorted(request.values.items()))).encode()))
-    to_do = [i for i, file in enumerate(files) if not (resume and register.is_finished(file, recipes[i]))]
+    to_do = [i for i, file in enumerate(files) if not (resume and manifest.is_finished(file, recipes[i]))]
     skipped = f", skipping {len(files) - len(to_do)} finished and unchanged" if len(to_do) < len(files) else ""
     print(f"Making {len(to_do)} report(s){skipped}", file=sys.stderr)
 
@@ -108,7 +108,7 @@ def write_reports(
         try:
             if isinstance(outcome, Exception):
                 raise outcome
-            register.write(files[i], outcome[0], recipes[i], results=outcome[1])
+            manifest.write(files[i], outcome[0], recipes[i], results=outcome[1])
         except Exception as error:  # such as a PDF that a viewer holds open
             failures[i] = str(error) or type(error).__name__
         status = f"FAILED {requests[i].name!r}: {failures[i]}" if i in failures else out / files[i]
@@ -116,11 +116,11 @@ def write_reports(
 
     if index:
         rows = [
-            _index_row(request, files[i], register.entries[files[i]].get("results", {}), failures.get(i))
+            _index_row(request, files[i], manifest.entries[files[i]].get("results", {}), failures.get(i))
             for i, request in enumerate(requests)
         ]
-        file = register.claim([INDEX], "index", "html")
-        register.write(file, _index_page(rows, len(failures), out))
+        file = manifest.claim([INDEX], "index", "html")
+        manifest.write(file, _index_page(rows, len(failures), out))
         print(f"{len(requests) - len(failures)} of {len(requests)} reports are ready: see {out / file}")
     elif not failures:
         print(out / files[0])

@@ -6,7 +6,7 @@ from itertools import count
 from pathlib import Path
 from typing import Any
 
-from reliab.workbook.files import safe_stem, write_whole
+from reliab.running.files import safe_stem, write_whole
 
 FILE = ".reliab-reports.json"
 VERSION = 1
@@ -17,7 +17,7 @@ def digest(content: bytes) -> str:
     return hashlib.sha256(content).hexdigest()
 
 
-class Register:
+class Manifest:
     """A report only ever replaces its own earlier file: never another report, nor a file that is not one."""
 
     def __init__(self, folder: Path) -> None:

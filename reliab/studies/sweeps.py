@@ -12,12 +12,12 @@ from tqdm import tqdm
 
 from reliab.models.parameters import suggestion
 from reliab.models.policy import Policy
-from reliab.workbook.batches import Workers
-from reliab.workbook.decoding import check_rows
-from reliab.workbook.scenarios import read_scenarios
-from reliab.workbook.sheets import Sheet
-from reliab.workbook.study import INPUTS, RESULTS, Study, applies
-from reliab.workbook.values import Expected
+from reliab.running.workers import Workers
+from reliab.sheets.decoding import check_rows
+from reliab.sheets.reading import Sheet
+from reliab.sheets.values import Expected
+from reliab.studies.scenarios import read_scenarios
+from reliab.studies.study import INPUTS, RESULTS, Study, applies
 
 LEVELS_PER_TASK = 3_000  # about a fifth of a second's work
 TASKS_WORTH_A_PROCESS = 8

@@ -13,11 +13,11 @@ import pandas as pd
 from nbformat import NotebookNode
 
 from reliab.models.parameters import suggestion
-from reliab.workbook import claims, ledger
-from reliab.workbook.batches import Workers
-from reliab.workbook.execution import execute, read_notebook
-from reliab.workbook.files import check_folder, write_whole
-from reliab.workbook.locations import Workbook
+from reliab.papers import claims, ledger
+from reliab.running.files import check_folder, write_whole
+from reliab.running.kernel import execute, read_notebook
+from reliab.running.workbook import Workbook
+from reliab.running.workers import Workers
 
 RECORDED = "verdicts.csv"
 

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from itertools import zip_longest
 from typing import Any, Generic, TypeVar
 
-from reliab.workbook.headers import match_headers
-from reliab.workbook.sheets import Formula, Sheet
-from reliab.workbook.values import NOT_APPLICABLE, Expected, convert, decimal_mark
+from reliab.sheets.headers import match_headers
+from reliab.sheets.reading import Formula, Sheet
+from reliab.sheets.values import NOT_APPLICABLE, Expected, convert, decimal_mark
 
 Checked = TypeVar("Checked")
 

@@ -7,7 +7,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from reliab.models.system import System
-from reliab.workbook.claims import symbol
+from reliab.papers.claims import symbol
 
 
 def as_settings(table: Any) -> Any:

@@ -11,10 +11,10 @@ from itertools import islice
 from pathlib import Path
 from typing import Any
 
-from reliab.workbook.decoding import MAX_ROWS, check_rows, decode, read_bytes
-from reliab.workbook.headers import count_known, squeezed
-from reliab.workbook.values import DecimalMark, tidy
-from reliab.workbook.yaml_files import read_yaml
+from reliab.sheets.decoding import MAX_ROWS, check_rows, decode, read_bytes
+from reliab.sheets.headers import count_known, squeezed
+from reliab.sheets.values import DecimalMark, tidy
+from reliab.sheets.yaml_files import read_yaml
 
 Grid = list[tuple[int, list[Any]]]  # rows that are not empty, each with its number as a spreadsheet shows it
 

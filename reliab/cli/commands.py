@@ -15,8 +15,8 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-from reliab.workbook.batches import DEFAULT_TIMEOUT, Workers
-from reliab.workbook.locations import Workbook
+from reliab.running.workbook import Workbook
+from reliab.running.workers import DEFAULT_TIMEOUT, Workers
 
 INTERRUPTED = 130
 
@@ -49,37 +49,39 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 def _reproduce(args: argparse.Namespace) -> int:
-    from reliab.workbook.reproduction import reproduce
+    from reliab.papers.reproduction import reproduce
 
     return not reproduce(Workbook.at(args.workbook), args.papers, args.out, Workers(args.jobs, None, args.timeout))
 
 
 def _report(args: argparse.Namespace) -> int:
-    from reliab.workbook import reports
-    from reliab.workbook.execution import read_notebook
-    from reliab.workbook.inputs import Inputs
-    from reliab.workbook.sheets import read_sheet
-    from reliab.workbook.yaml_files import read_yaml
+    from reliab.reports import writing
+    from reliab.reports.parameters import NotebookParameters
+    from reliab.running.kernel import read_notebook
+    from reliab.sheets.reading import read_sheet
+    from reliab.sheets.yaml_files import read_yaml
 
     path = Workbook.at(args.workbook).notebook(args.notebook)
     notebook = read_notebook(path)
-    inputs, label = Inputs(notebook), Path(args.notebook).stem
+    parameters, label = NotebookParameters(notebook), Path(args.notebook).stem
     records = read_yaml(args.file, args.encoding) if args.file else []
     if len(records) > 1:
         raise ValueError(f"{args.file} holds several scenarios: give it with --scenarios")
-    values = inputs.convert_all([*(pair for _, record in records for pair in record.items()), *args.parameter])
+    values = parameters.convert_all([*(pair for _, record in records for pair in record.items()), *args.parameter])
     if args.scenarios:
-        sheet = read_sheet(args.scenarios, ["name", *inputs.expected], args.encoding, args.sheet)
-        requests = reports.batch_requests(sheet, inputs, values)
+        sheet = read_sheet(args.scenarios, ["name", *parameters.expected], args.encoding, args.sheet)
+        requests = writing.batch_requests(sheet, parameters, values)
     else:
-        requests = [reports.single_request(label, inputs, values)]
-    maker = reports.Maker(label, notebook, path.parent, args.format, args.show_code, args.timeout)
+        requests = [writing.single_request(label, parameters, values)]
+    maker = writing.Maker(label, notebook, path.parent, args.format, args.show_code, args.timeout)
     workers = Workers(args.jobs, args.scheduler, args.timeout)
-    return not reports.write_reports(maker, requests, args.out, workers, resume=args.resume, index=bool(args.scenarios))
+    return not writing.write_reports(maker, requests, args.out, workers, resume=args.resume, index=bool(args.scenarios))
 
 
 def _sweep(args: argparse.Namespace) -> int:
-    from reliab.workbook import export, files, sheets, study, sweeps
+    from reliab.running import files
+    from reliab.sheets import export, reading
+    from reliab.studies import study, sweeps
 
     if args.out:
         if args.out.suffix.lower() not in export.SUFFIXES or args.out.is_dir():
@@ -87,7 +89,7 @@ def _sweep(args: argparse.Namespace) -> int:
         if args.out.exists() and args.out.samefile(args.file):
             raise ValueError(f"--out would overwrite the input, {args.file}")
         files.check_folder(args.out.parent)
-    sheet = sheets.read_sheet(args.file, study.INPUTS, args.encoding, args.sheet)
+    sheet = reading.read_sheet(args.file, study.INPUTS, args.encoding, args.sheet)
     results = sweeps.sweep_sheet(sheet, Workers(args.jobs, args.scheduler, args.timeout), progress=True)
     if args.out:
         files.write_whole(args.out, export.for_file(results, args.out))
@@ -102,21 +104,21 @@ def _sweep(args: argparse.Namespace) -> int:
 
 
 def _list(args: argparse.Namespace) -> int:
-    from reliab.workbook.listing import listing
+    from reliab.cli.listing import listing
 
     print(*listing(Workbook.at(args.workbook)), sep="\n")
     return 0
 
 
 def _init(args: argparse.Namespace) -> int:
-    from reliab.workbook import launch
+    from reliab.cli import launch
 
     launch.init(args.folder)
     return 0
 
 
 def _serve(args: argparse.Namespace) -> int:
-    from reliab.workbook import launch
+    from reliab.cli import launch
 
     server = "ServerApp" if args.command == "lab" else "Voila"
     options = [f"--{server}.ip={args.host}", *args.passed_on]

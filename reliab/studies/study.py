@@ -13,7 +13,7 @@ from reliab.models.fleet import Fleet
 from reliab.models.optimisation import GOALS
 from reliab.models.parameters import Parameter, checked_values
 from reliab.models.system import System
-from reliab.workbook.values import Expected
+from reliab.sheets.values import Expected
 
 LABELS: dict[str, Expected] = {"name": str, "policy": str, "time_unit": str}
 OPTIONAL_GOALS = {name: replace(declared, default=None) for name, declared in GOALS.items()}

@@ -6,10 +6,10 @@ from reliab.models.catalogue import POLICIES
 from reliab.models.fleet import Fleet
 from reliab.models.optimisation import GOALS
 from reliab.models.parameters import Parameter
-from reliab.workbook.execution import read_notebook
-from reliab.workbook.inputs import Inputs
-from reliab.workbook.locations import Workbook
-from reliab.workbook.study import LABELS
+from reliab.reports.parameters import NotebookParameters
+from reliab.running.kernel import read_notebook
+from reliab.running.workbook import Workbook
+from reliab.studies.study import LABELS
 
 FOLLOWS = {"min_units": "= units", "degraded_failure_rate": "= failure_rate"}
 
@@ -17,12 +17,12 @@ FOLLOWS = {"min_units": "= units", "degraded_failure_rate": "= failure_rate"}
 def listing(workbook: Workbook) -> Iterator[str]:
     yield "NOTEBOOKS"
     for name, path in workbook.notebooks().items():
-        inputs = Inputs(read_notebook(path))
+        parameters = NotebookParameters(read_notebook(path))
         yield f"\n{name}  ({path.name})"
-        for key, default in inputs.defaults.items():
-            if inputs.kind != "study" or key in LABELS or key in GOALS:
-                yield _line(key, "" if default is None else f"= {default}", inputs.help[key])
-        if inputs.kind == "study":
+        for key, default in parameters.defaults.items():
+            if parameters.kind != "study" or key in LABELS or key in GOALS:
+                yield _line(key, "" if default is None else f"= {default}", parameters.help[key])
+        if parameters.kind == "study":
             yield "  and the parameters of the fleet and of the chosen policy, below"
     yield "\nFLEET  (under every policy)\n"
     yield from _declared(Fleet.declared)

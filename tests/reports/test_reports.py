@@ -11,10 +11,11 @@ import psutil
 import pypdf
 import pytest
 
-from reliab.workbook import files, reports
-from reliab.workbook.execution import read_notebook
-from reliab.workbook.inputs import Inputs
-from reliab.workbook.study import INPUTS
+from reliab.running import files
+from reliab.reports import writing
+from reliab.running.kernel import read_notebook
+from reliab.reports.parameters import NotebookParameters
+from reliab.studies.study import INPUTS
 from tests.helpers import ROOT, SCENARIOS, eventually, reliab_command, shown_text, write_notebook
 
 AWKWARD = r'<b>Pump #3</b> $x$ "A" \(y\) a_b *c* [d](e) {f} `g` @h'
@@ -68,7 +69,7 @@ def test_extreme_studies_say_so_in_words(cli, tmp_path, options, sentence):
 
 
 def test_the_study_notebook_lists_every_input():
-    assert Inputs(read_notebook(ROOT / "notebooks" / "06_design_study.ipynb")).defaults == dict.fromkeys(INPUTS)
+    assert NotebookParameters(read_notebook(ROOT / "notebooks" / "06_design_study.ipynb")).defaults == dict.fromkeys(INPUTS)
 
 
 @pytest.mark.parametrize(
@@ -89,7 +90,7 @@ def test_the_study_notebook_lists_every_input():
     ],
 )
 def test_bad_input_is_refused_before_a_kernel_starts(cli, tmp_path, monkeypatch, arguments, message):
-    monkeypatch.delattr(reports, "execute")
+    monkeypatch.delattr(writing, "execute")
     status, _, err = cli("report", *arguments, "--out", tmp_path / "out")
     assert status == 2 and message in err and not (tmp_path / "out").exists()
 

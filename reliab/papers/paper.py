@@ -18,8 +18,8 @@ from reliab.models.fleet import Fleet
 from reliab.models.parameters import scalars, suggestion
 from reliab.models.policy import Policy
 from reliab.models.system import System
-from reliab.workbook import claims, ledger
-from reliab.workbook.locations import Workbook, read_record
+from reliab.papers import claims, ledger
+from reliab.running.workbook import Workbook, read_record
 
 
 class Paper:

@@ -11,14 +11,14 @@ from nbformat import NotebookNode
 from reliab.models.catalogue import PARAMETERS
 from reliab.models.fleet import Fleet
 from reliab.models.parameters import Parameter, suggestion
-from reliab.workbook import study
-from reliab.workbook.headers import squeezed
-from reliab.workbook.values import Expected, convert
+from reliab.studies import study
+from reliab.sheets.headers import squeezed
+from reliab.sheets.values import Expected, convert
 
 TYPES: dict[str, Expected] = {"str": str, "bool": bool, "int": float, "float": float, "list": list}
 
 
-class Inputs:
+class NotebookParameters:
     """A notebook's metadata may say that it is a "study" or a "paper", whose parameters are the declared ones."""
 
     def __init__(self, notebook: NotebookNode) -> None:

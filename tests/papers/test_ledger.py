@@ -3,7 +3,7 @@ import math
 import pandas as pd
 import pytest
 
-from reliab.workbook import claims, ledger
+from reliab.papers import claims, ledger
 from tests.helpers import ROOT
 
 

@@ -12,8 +12,8 @@ from typing import Any
 import nbformat
 from nbformat import NotebookNode
 
-from reliab.workbook.batches import GRACE
-from reliab.workbook.execution import NotebookError
+from reliab.running.kernel import NotebookError
+from reliab.running.workers import GRACE
 
 WORKBOOK_ONLY = "workbook-only"  # the tag of a cell that reports leave out
 TEMPLATES = Path(__file__).with_name("templates")

@@ -6,8 +6,8 @@ import sys
 from collections.abc import Sequence
 from pathlib import Path
 
-from reliab.workbook.files import check_folder, write_whole
-from reliab.workbook.locations import OWN_NOTEBOOKS, Workbook
+from reliab.running.files import check_folder, write_whole
+from reliab.running.workbook import OWN_NOTEBOOKS, Workbook
 
 OWN_COPY = Path("reliab-workbook")
 

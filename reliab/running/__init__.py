@@ -1,0 +1,1 @@
+"""Running notebooks: the kernel, workers, rendering, safe files, and where the workbook is."""

@@ -1,1 +1,0 @@
-"""Published numbers and their ledger, and everything that reads or writes files."""
