@@ -15,3 +15,12 @@ def cli(capsys):
     handler = signal.getsignal(signal.SIGTERM)
     yield lambda *arguments: (main(list(map(str, arguments))), *capsys.readouterr())
     signal.signal(signal.SIGTERM, handler)
+
+
+@pytest.fixture
+def sweep(cli, tmp_path):
+    def run(content, *options, name="in.csv"):
+        (tmp_path / name).write_bytes(content.encode() if isinstance(content, str) else content)
+        return cli("sweep", tmp_path / name, *options)
+
+    return run

@@ -1,7 +1,9 @@
 """What several test files share."""
 
+import html
 import json
 import os
+import re
 import subprocess
 import sys
 import time
@@ -77,3 +79,16 @@ def write_notebook(path, parameters, *cells):
 def shown_text(notebook):
     outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
     return "\n".join(output.get("data", {}).get("text/markdown", output.get("text", "")) for output in outputs)
+
+
+def page_text(path):
+    body = path.read_text("utf-8").partition("<body>")[2]
+    return " ".join(html.unescape(re.sub(r"<[^>]+>", "", body)).split())
+
+
+def visible(folder):
+    return sorted(path.name for path in folder.iterdir() if path.name != ".reliab-reports.json")
+
+
+# A user's own system on the command line, but for its failure rate.
+OWN = ["-p", "policy", "always-on", "-p", "units", "2", "-p", "repair_rate", "1", "-p", "mission_time", "10"]

@@ -13,22 +13,23 @@ import pandas as pd
 from reliab.display.tables import as_markdown
 from reliab.display.text import typeset
 from reliab.papers import reproduction
+from reliab.papers.records import paper_notebooks, read_record
 from reliab.running.files import write_whole
-from reliab.running.workbook import Workbook, read_record
+from reliab.running.workbook import Workbook
 from reliab.running.workers import Workers
 
 WORKBOOK = Workbook.shipped()
 ROOT = WORKBOOK.root
+PAPERS = paper_notebooks(WORKBOOK)
 
 
 def refresh(prefixes):
-    papers = WORKBOOK.papers()
-    names = {path: name for name, path in papers.items()}
+    names = {path: name for name, path in PAPERS.items()}
     paths = [path for path in sorted(ROOT.glob("notebooks/*.ipynb")) if path.name.startswith(tuple(prefixes or [""]))]
     chosen = {names.get(path, path.stem): path for path in paths}
     executed = reproduction.run_notebooks(chosen, Workers(os.cpu_count()))
 
-    reproduced = {name: notebook for name, notebook in executed.items() if name in papers}
+    reproduced = {name: notebook for name, notebook in executed.items() if name in PAPERS}
     cells, claims = reproduction.gather(reproduced)
     record(reproduction.RECORDED, cells[["id", "paper", "verdict"]], reproduced)
     record("claims.csv", claims, reproduced)
@@ -49,7 +50,7 @@ def record(file, rows, papers):
     path = WORKBOOK.published / file
     earlier = pd.read_csv(path, dtype=str) if path.exists() else rows.iloc[:0]
     rows = pd.concat([earlier[~earlier["paper"].isin(papers)], rows])
-    rows = rows.sort_values("paper", key=lambda column: column.map(list(WORKBOOK.papers()).index), kind="stable")
+    rows = rows.sort_values("paper", key=lambda column: column.map(list(PAPERS).index), kind="stable")
     write_whole(path, rows.to_csv(index=False, lineterminator="\n"))
 
 
@@ -66,7 +67,7 @@ def without_run_details(notebook):
 
 def generated_pages():
     """Each page with its parts between <!-- name --> and <!-- /name --> written afresh from data/published."""
-    papers = list(WORKBOOK.papers())
+    papers = list(PAPERS)
     cells, claims = (pd.read_csv(WORKBOOK.published / file) for file in (reproduction.RECORDED, "claims.csv"))
     errata = []
     for name in papers:

@@ -1,5 +1,5 @@
 """The command line."""
 
-from reliab.cli.commands import main
+from reliab.cli.entry import main
 
 __all__ = ["main"]

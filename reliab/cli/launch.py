@@ -6,8 +6,9 @@ import sys
 from collections.abc import Sequence
 from pathlib import Path
 
+from reliab.cli.contents import OWN_NOTEBOOKS
 from reliab.running.files import check_folder, write_whole
-from reliab.running.workbook import OWN_NOTEBOOKS, Workbook
+from reliab.running.workbook import Workbook
 
 OWN_COPY = Path("reliab-workbook")
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 
+from reliab.cli.contents import named_notebooks
 from reliab.models.catalogue import POLICIES
 from reliab.models.fleet import Fleet
 from reliab.models.optimisation import GOALS
@@ -16,7 +17,7 @@ FOLLOWS = {"min_units": "= units", "degraded_failure_rate": "= failure_rate"}
 
 def listing(workbook: Workbook) -> Iterator[str]:
     yield "NOTEBOOKS"
-    for name, path in workbook.notebooks().items():
+    for name, path in named_notebooks(workbook).items():
         parameters = NotebookParameters(read_notebook(path))
         yield f"\n{name}  ({path.name})"
         for key, default in parameters.defaults.items():

@@ -6,13 +6,13 @@ from typing import Any
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from reliab.display.text import axis_symbol
 from reliab.models.system import System
-from reliab.papers.claims import symbol
 
 
 def as_settings(table: Any) -> Any:
     """The same Series or table, with its rows labelled as "λ=0.5"."""
-    return table.set_axis([f"{symbol(table.index)}={value:g}" for value in table.index])
+    return table.set_axis([f"{axis_symbol(table.index)}={value:g}" for value in table.index])
 
 
 def over_time(family: "pd.Series[Any]", measure: Callable[[System, Any], ArrayLike], times: Any) -> pd.DataFrame:

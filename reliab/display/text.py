@@ -4,8 +4,10 @@ import math
 import re
 import string
 import textwrap
+from typing import Any
 
 import numpy as np
+import pandas as pd
 from IPython.display import Markdown, display
 from numpy.typing import ArrayLike
 
@@ -80,3 +82,8 @@ def percent(chance: float, complement: float, *, is_certain: bool = False) -> st
     if complement < 1e-11:
         return "over 99.999999999%"
     return f"{100 * chance:.{max(1, -1 - math.floor(math.log10(complement)))}f}%"
+
+
+def axis_symbol(index: "pd.Index[Any]") -> str:
+    """The λ of an index named "failure rate, λ"."""
+    return str(index.name).rpartition(", ")[2]

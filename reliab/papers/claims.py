@@ -10,14 +10,11 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 
+from reliab.display.text import axis_symbol
+
 Direction = Literal["rises", "falls"]
 COLUMNS = ["paper", "where", "claim", "result", "evidence"]
 ROUNDING = 1e-12  # a relative change below this is no change
-
-
-def symbol(index: "pd.Index[Any]") -> str:
-    """The λ of an index named "failure rate, λ"."""
-    return str(index.name).rpartition(", ")[2]
 
 
 def trend(values: Any, direction: Direction) -> tuple[bool | None, str]:
@@ -32,9 +29,9 @@ def trend(values: Any, direction: Direction) -> tuple[bool | None, str]:
     column = table.iloc[:, example]
     turn = int(np.nan_to_num(steps[:, example]).argmin()) if against.any() else len(column) // 2
     shown = column if len(column) <= 5 else column.iloc[sorted({0, turn, turn + 1, len(column) - 1})]
-    evidence = f"{_distinct(shown)} at {symbol(table.index)} = {', '.join(f'{x:g}' for x in shown.index)}"
+    evidence = f"{_distinct(shown)} at {axis_symbol(table.index)} = {', '.join(f'{x:g}' for x in shown.index)}"
     if table.shape[1] > 1:
-        case = f"{symbol(table.columns)}={column.name:g}" if isinstance(column.name, Real) else column.name
+        case = f"{axis_symbol(table.columns)}={column.name:g}" if isinstance(column.name, Real) else column.name
         evidence += f" ({case})"
         if against.any():
             evidence += f"; against the claim in {against.sum()} of {table.shape[1]} cases"

@@ -12,14 +12,15 @@ from IPython.display import display
 from reliab.display.figures import show_figure
 from reliab.display.panels import Panel
 from reliab.display.tables import as_markdown, show_table
-from reliab.display.text import label_of, say
+from reliab.display.text import axis_symbol, label_of, say
 from reliab.models import catalogue
 from reliab.models.fleet import Fleet
 from reliab.models.parameters import scalars, suggestion
 from reliab.models.policy import Policy
 from reliab.models.system import System
 from reliab.papers import claims, ledger
-from reliab.running.workbook import Workbook, read_record
+from reliab.papers.records import read_record
+from reliab.running.workbook import Workbook
 
 
 class Paper:
@@ -153,7 +154,7 @@ class Paper:
 
     def claim_trend(self, where: str, subject: str, direction: claims.Direction, values: Any) -> None:
         """That a Series, or every column of a table, rises or falls with its index."""
-        self.claim(where, f"{subject} {direction} with {claims.symbol(values.index)}", *claims.trend(values, direction))
+        self.claim(where, f"{subject} {direction} with {axis_symbol(values.index)}", *claims.trend(values, direction))
 
     def claim_order(self, where: str, subject: str, order: Sequence[str], values: Any) -> None:
         """That the named entries of a Series, or of every row of a table, run from largest to smallest."""

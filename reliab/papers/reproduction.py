@@ -14,6 +14,7 @@ from nbformat import NotebookNode
 
 from reliab.models.parameters import suggestion
 from reliab.papers import claims, ledger
+from reliab.papers.records import paper_notebooks
 from reliab.running.files import check_folder, write_whole
 from reliab.running.kernel import execute, read_notebook
 from reliab.running.workbook import Workbook
@@ -24,7 +25,7 @@ RECORDED = "verdicts.csv"
 
 def reproduce(workbook: Workbook, names: Sequence[str], out: Path, workers: Workers) -> bool:
     """Write the results under `out` and print the scoreboard. True if all ran and no verdict got worse."""
-    papers = workbook.papers()
+    papers = paper_notebooks(workbook)
     for name in names:
         if name not in papers:
             raise ValueError(f"unknown paper {name!r}{suggestion(name, papers)}")

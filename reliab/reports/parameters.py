@@ -11,9 +11,9 @@ from nbformat import NotebookNode
 from reliab.models.catalogue import PARAMETERS
 from reliab.models.fleet import Fleet
 from reliab.models.parameters import Parameter, suggestion
-from reliab.studies import study
 from reliab.sheets.headers import squeezed
 from reliab.sheets.values import Expected, convert
+from reliab.studies import study
 
 TYPES: dict[str, Expected] = {"str": str, "bool": bool, "int": float, "float": float, "list": list}
 

@@ -6,8 +6,9 @@ from itertools import zip_longest
 from typing import Any, Generic, TypeVar
 
 from reliab.sheets.headers import match_headers
-from reliab.sheets.reading import Formula, Sheet
+from reliab.sheets.layout import Sheet
 from reliab.sheets.values import NOT_APPLICABLE, Expected, convert, decimal_mark
+from reliab.sheets.xlsx_files import Formula
 
 Checked = TypeVar("Checked")
 

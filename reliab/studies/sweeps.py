@@ -14,7 +14,7 @@ from reliab.models.parameters import suggestion
 from reliab.models.policy import Policy
 from reliab.running.workers import Workers
 from reliab.sheets.decoding import check_rows
-from reliab.sheets.reading import Sheet
+from reliab.sheets.layout import Sheet
 from reliab.sheets.values import Expected
 from reliab.studies.scenarios import read_scenarios
 from reliab.studies.study import INPUTS, RESULTS, Study, applies

@@ -8,7 +8,7 @@ import pytest
 from reliab.papers.reproduction import figure_files, gather
 from reliab.running.kernel import execute, read_notebook
 from tests.helpers import NOTEBOOKS, ROOT, shown_text
-from tests.refresh import WORKBOOK
+from tests.refresh import PAPERS
 
 
 @pytest.mark.parametrize("path", [path for path in NOTEBOOKS if path.stem != "app"], ids=lambda path: path.stem)
@@ -31,7 +31,7 @@ def test_the_solutions_run(path):
     ],
 )
 def test_other_values_are_recomputed_and_not_compared_with_print(paper, values):
-    path = WORKBOOK.papers()[paper]
+    path = PAPERS[paper]
     executed = execute(read_notebook(path), values, path.parent, 600)
     text, (cells, claims) = shown_text(executed), gather({paper: executed})
     assert "These are not the published values" in text and "Against the printed" not in text
@@ -43,7 +43,7 @@ def test_other_values_are_recomputed_and_not_compared_with_print(paper, values):
 
 
 def test_the_swarm_on_every_row():
-    path = WORKBOOK.papers()["unreliable-service"]
+    path = PAPERS["unreliable-service"]
     text = shown_text(execute(read_notebook(path), {"swarm_all_rows": True}, path.parent, 600))
     ratios = re.findall(r"(?m)^\| Table 8\.\d, .* ([\d.]+) \|$", text)
     assert len(ratios) == 35 and max(map(float, ratios)) < 1.0001 and "Against the printed" in text

@@ -6,7 +6,7 @@ import nbformat
 import pytest
 
 from tests.helpers import NOTEBOOKS, ROOT
-from tests.refresh import WORKBOOK, generated_pages
+from tests.refresh import PAPERS, generated_pages
 
 each_notebook = pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
 
@@ -28,7 +28,7 @@ def test_the_explorer_is_saved_as_a_picture(path):
     assert "image/png" in cell.outputs[0].data and "widget" not in str(cell.outputs[0].data.keys())
 
 
-@pytest.mark.parametrize(("paper", "path"), WORKBOOK.papers().items())
+@pytest.mark.parametrize(("paper", "path"), PAPERS.items())
 def test_the_committed_figures_are_the_notebooks_own(paper, path):
     outputs = [output for cell in nbformat.read(path, 4).cells for output in cell.get("outputs", [])]
     shown = {base64.b64decode(output.data["image/png"]) for output in outputs if "image/png" in output.get("data", {})}

@@ -1,75 +1,11 @@
-import html
-import os
-import re
-import signal
-import subprocess
-import sys
 from pathlib import Path
 
 import nbformat
-import psutil
 import pypdf
 import pytest
 
-from reliab.running import files
 from reliab.reports import writing
-from reliab.running.kernel import read_notebook
-from reliab.reports.parameters import NotebookParameters
-from reliab.studies.study import INPUTS
-from tests.helpers import ROOT, SCENARIOS, eventually, reliab_command, shown_text, write_notebook
-
-AWKWARD = r'<b>Pump #3</b> $x$ "A" \(y\) a_b *c* [d](e) {f} `g` @h'
-OWN = ["-p", "policy", "always-on", "-p", "units", "2", "-p", "repair_rate", "1", "-p", "mission_time", "10"]
-
-
-def page_text(path):
-    body = path.read_text("utf-8").partition("<body>")[2]
-    return " ".join(html.unescape(re.sub(r"<[^>]+>", "", body)).split())
-
-
-def visible(folder):
-    return sorted(path.name for path in folder.iterdir() if path.name != ".reliab-reports.json")
-
-
-def test_a_study_in_html_opens_with_the_answer_and_stands_alone(cli, tmp_path):
-    (tmp_path / "values.yaml").write_text("failure_rate: 1e-3\nMin Units: 1\nreliability_target: 99.9%")
-    options = ["-f", tmp_path / "values.yaml", "-p", "name", AWKWARD, "-p", "time_unit", r"$\x$", *OWN]
-    status, out, _ = cli("report", "design-study", *options, "--out", tmp_path / "out")
-    source, text = Path(out.strip()).read_text("utf-8"), page_text(Path(out.strip()))
-    assert status == 0 and text.startswith(AWKWARD) and r"501,500 $\x$ on average" in text[:400]
-    assert "meets the target" in text and "fewest spares" in text and "numpy" in text[-120:]
-    assert "<math" in source and "<script" not in source and not re.search(r'(src|href)="(?!data:)', source)
-    assert "import" not in text and "Exercises" not in text and "example" not in text
-
-
-def test_a_study_in_pdf_keeps_its_name_as_text(cli, tmp_path):
-    status, out, _ = cli("report", "design-study", "-p", "name", AWKWARD, "--format", "pdf", "--out", tmp_path)
-    text = pypdf.PdfReader(out.strip()).pages[0].extract_text()
-    assert status == 0 and AWKWARD.replace(" ", "") in "".join(text.split()) and "illustrative example" in text
-
-
-@pytest.mark.parametrize(
-    ("options", "sentence"),
-    [
-        (["failure_rate", "0"], "for ever"),
-        (["failure_rate", "1e-7", "-p", "spares", "60"], "more than 1e308"),
-        (["failure_rate", "50", "-p", "reliability_target", "0.999"], "Nothing in range meets the target"),
-        (["failure_rate", "1e-3", "-p", "spares", "40"], "a 0.1% rise in it shortens the MTTF by about 4.1%"),
-        (["failure_rate", "1e-3", "-p", "mission_time", "0"], "is **100%**"),
-        (["failure_rate", "1e-3", "-p", "repair_rate", "0"], "stays down"),
-        (["failure_rate", "1e-3", "-p", "spares", "20", "-p", "reliability_target", "0.9"], "fewer may do too"),
-        (["failure_rate", "1", "-p", "spares", "1300", "-p", "reliability_target", "0.9"], "takes too long"),
-    ],
-)
-def test_extreme_studies_say_so_in_words(cli, tmp_path, options, sentence):
-    status, out, err = cli("report", "design-study", *OWN, "-p", *options, "--format", "ipynb", "--out", tmp_path)
-    assert status == 0, err
-    text = shown_text(nbformat.read(out.strip(), 4))
-    assert sentence in " ".join(text.split()) and not re.search(r"\bnan\b|Warning", text)
-
-
-def test_the_study_notebook_lists_every_input():
-    assert NotebookParameters(read_notebook(ROOT / "notebooks" / "06_design_study.ipynb")).defaults == dict.fromkeys(INPUTS)
+from tests.helpers import OWN, ROOT, page_text, visible, write_notebook
 
 
 @pytest.mark.parametrize(
@@ -132,54 +68,6 @@ def test_a_failed_run_keeps_the_earlier_report(cli, tmp_path, code, message):
     assert report.read_bytes() == earlier and visible(tmp_path / "out") == ["n.html"]
 
 
-def test_an_interrupted_write_leaves_the_old_file(tmp_path, monkeypatch):
-    def interrupted(path, content):
-        path.write_text("half")
-        raise KeyboardInterrupt
-
-    (tmp_path / "a").write_text("old")
-    monkeypatch.setattr(Path, "write_bytes", interrupted)
-    with pytest.raises(KeyboardInterrupt):
-        files.write_whole(tmp_path / "a", "new")
-    assert visible(tmp_path) == ["a"] and (tmp_path / "a").read_text() == "old"
-
-
-def sleeper(tmp_path):
-    """A notebook whose kernel starts a child, records both process ids, and hangs."""
-    code = "child = subprocess.Popen([sys.executable, '-c', 'import time; time.sleep(99)'])"
-    record = "for pid in os.getpid(), child.pid: open(f'{pid}.pid', 'w').close()"
-    return write_notebook(
-        tmp_path / "sleep.ipynb", "n = 0", "import os, subprocess, sys, time", code, record, "time.sleep(99)"
-    )
-
-
-def all_gone(folder):
-    def is_gone(pid):
-        try:
-            return psutil.Process(pid).status() == psutil.STATUS_ZOMBIE
-        except psutil.NoSuchProcess:
-            return True
-
-    pids = [int(path.stem) for path in folder.glob("*.pid")]
-    return pids and eventually(lambda: all(map(is_gone, pids)))
-
-
-def test_a_timeout_leaves_no_kernel(cli, tmp_path):
-    status, _, err = cli("report", sleeper(tmp_path), "--timeout", "10", "--out", tmp_path / "out")
-    assert status == 1 and "timeout of 10 s" in err and all_gone(tmp_path)
-
-
-@pytest.mark.skipif(sys.platform == "win32", reason="Windows has no such signals")
-@pytest.mark.parametrize(("jobs", "how"), [(1, "SIGINT"), (1, "SIGTERM"), (2, "SIGINT"), (2, "SIGKILL")])
-def test_an_interrupted_batch_leaves_no_kernel_and_no_file(tmp_path, jobs, how):
-    (tmp_path / "rows.csv").write_text("name,n\na,1\nb,2\n")
-    options = ["--scenarios", tmp_path / "rows.csv", "--jobs", jobs, "--out", tmp_path / "out"]
-    process = subprocess.Popen(reliab_command("report", sleeper(tmp_path), *options))
-    assert eventually(lambda: len(list(tmp_path.glob("*.pid"))) == 2 * jobs)
-    os.kill(process.pid, getattr(signal, how))
-    assert process.wait(30) in (130, -9) and all_gone(tmp_path) and not (tmp_path / "out").exists()
-
-
 def test_a_batch_survives_a_failure_and_resumes(cli, tmp_path):
     path, out, rows = (
         write_notebook(tmp_path / "n.ipynb", "n = 1", "print(12 / n)"),
@@ -205,25 +93,3 @@ def test_separate_runs_never_share_a_file(cli, tmp_path):
     path = write_notebook(tmp_path / "n.ipynb", "name = ''", "print(name)")
     reports = [cli("report", path, "-p", "name", name, "--out", tmp_path)[1] for name in ("A/b", "a b", "A/b")]
     assert reports[0] == reports[2] != reports[1]
-
-
-def test_the_index_compares_the_studies(cli, tmp_path):
-    assert cli("report", "design-study", "--scenarios", SCENARIOS / "server-pool.yaml", "--out", tmp_path)[0] == 0
-    links = re.findall(r'href="([^"]+)"', (tmp_path / "index.html").read_text("utf-8"))
-    assert len(links) == 3 and all((tmp_path / link).is_file() for link in links)
-    assert "Target met" in page_text(tmp_path / "index.html")
-
-
-def test_list_shows_notebooks_and_policies(cli):
-    status, out, _ = cli("list")
-    assert status == 0 and all(
-        word in out for word in ["design-study", "two-servers", "swarm_all_rows", "abandon_prob"]
-    )
-
-
-def test_init_never_overwrites(cli, tmp_path):
-    mine = tmp_path / "notebooks" / "00_start_here.ipynb"
-    mine.parent.mkdir()
-    mine.write_text("my work")
-    assert cli("init", tmp_path)[0] == 0
-    assert mine.read_text() == "my work" and (tmp_path / "data" / "published" / "abandonment.csv").is_file()

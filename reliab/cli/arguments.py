@@ -1,0 +1,73 @@
+"""The commands and their options."""
+
+import argparse
+import os
+from collections.abc import Callable
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+from reliab.cli import commands
+from reliab.running.workers import DEFAULT_TIMEOUT
+
+
+def _positive(kind: Callable[[str], Any]) -> Callable[[str], Any]:
+    def positive_number(text: str) -> Any:
+        if not 0 < kind(text) <= 1e6:
+            raise argparse.ArgumentTypeError(f"must be above 0 and at most a million, not {text}")
+        return kind(text)
+
+    return positive_number
+
+
+def build_parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(prog="reliab", description="Repairable machine systems as Markov chains.")
+    parser.add_argument("--version", action="version", version=f"reliab {version('reliab')}")
+    subparsers = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+
+    def command(name: str, run: Callable[[argparse.Namespace], int], summary: str) -> argparse.ArgumentParser:
+        added = subparsers.add_parser(name, help=summary, description=summary, allow_abbrev=False)
+        added.set_defaults(run=run)
+        return added
+
+    reproduce = command("reproduce", commands.reproduce, "run the papers' notebooks, and score the published numbers")
+    reproduce.add_argument("papers", nargs="*", metavar="PAPER", help="default: all of them")
+    reproduce.add_argument("--out", type=Path, default=Path("build"), metavar="DIR", help="default: build")
+
+    report = command("report", commands.report, "run a notebook with your values, and write a report")
+    report.add_argument("notebook", metavar="NOTEBOOK", help="design-study, a paper's name, or a path")
+    report.add_argument("-p", "--parameter", nargs=2, action="append", default=[], metavar=("NAME", "VALUE"))
+    report.add_argument("-f", "--file", type=Path, metavar="FILE.yaml", help="values from a file; -p wins over it")
+    report.add_argument("--scenarios", type=Path, metavar="FILE", help="write a report for each row, and an index")
+    report.add_argument("--format", choices=["html", "pdf", "ipynb"], default="html", help="default: html")
+    report.add_argument("--out", type=Path, required=True, metavar="DIR")
+    report.add_argument("--show-code", action="store_true")
+    report.add_argument("--resume", action="store_true", help="skip the reports that are finished and unchanged")
+
+    sweep = command("sweep", commands.sweep, "add MTTF, reliability and availability to each row of a file")
+    sweep.add_argument("file", type=Path, metavar="FILE", help="CSV, TSV, xlsx or YAML")
+    sweep.add_argument("--out", type=Path, metavar="FILE", help=".csv, .tsv or .xlsx; default: CSV on standard output")
+
+    listed = command("list", commands.list_contents, "show the notebooks and policies, with their parameters")
+    init = command("init", commands.init, "make an editable copy of the notebooks and data")
+    init.add_argument("folder", type=Path, metavar="DIR")
+    lab = command("lab", commands.serve, "open the workbook in JupyterLab; options after -- go to Jupyter")
+    lab.add_argument("folder", type=Path, nargs="?", metavar="DIR", help="default: here, or a new ./reliab-workbook")
+    app = command("app", commands.serve, "serve the explorer without code; options after -- go to voila")
+
+    for sub in (report, sweep):
+        sub.add_argument("--sheet", metavar="NAME", help="which sheet of a workbook to read")
+        sub.add_argument("--encoding", metavar="NAME", help="of a text file that is not Unicode, such as cp1250")
+        sub.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask scheduler")
+    for sub in (reproduce, report, sweep):
+        jobs = min(os.cpu_count() or 1, 8)
+        sub.add_argument("--jobs", type=_positive(int), default=jobs, metavar="N", help=f"processes; default: {jobs}")
+        limit = f"for each run; default: {DEFAULT_TIMEOUT:g}"
+        sub.add_argument("--timeout", type=_positive(float), default=DEFAULT_TIMEOUT, metavar="SECONDS", help=limit)
+    for sub in (reproduce, report, listed):
+        sub.add_argument("--workbook", type=Path, metavar="DIR", help="use a copy made by `reliab init`")
+    for sub in (lab, app):
+        sub.add_argument("--host", default="127.0.0.1", help="default: 127.0.0.1, this machine only")
+        sub.add_argument("--port", type=_positive(int))
+        sub.add_argument("--no-browser", action="store_true")
+    return parser

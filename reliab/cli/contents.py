@@ -1,0 +1,25 @@
+"""The names by which commands know the workbook's notebooks."""
+
+from pathlib import Path
+
+from reliab.models.parameters import suggestion
+from reliab.papers.records import paper_notebooks
+from reliab.running.workbook import Workbook
+
+OWN_NOTEBOOKS = {"start-here": "00_start_here.ipynb", "design-study": "06_design_study.ipynb"}
+
+
+def named_notebooks(workbook: Workbook) -> dict[str, Path]:
+    own = {name: workbook.root / "notebooks" / file for name, file in OWN_NOTEBOOKS.items()}
+    return dict(sorted((paper_notebooks(workbook) | own).items(), key=lambda item: item[1].name))
+
+
+def find_notebook(workbook: Workbook, name_or_path: str) -> Path:
+    known = named_notebooks(workbook)
+    if name_or_path in known:
+        return known[name_or_path]
+    if Path(name_or_path).is_file():
+        return Path(name_or_path).resolve()
+    if name_or_path.endswith(".ipynb"):
+        raise ValueError(f"there is no file {name_or_path}")
+    raise ValueError(f"unknown notebook {name_or_path!r}{suggestion(name_or_path, known)}")

@@ -1,0 +1,41 @@
+"""Run a command, and turn its outcome into an exit status: 0 on success, 1 when a check fails, 2 for bad input."""
+
+import argparse
+import io
+import os
+import signal
+import sys
+import threading
+import warnings
+from collections.abc import Sequence
+
+from reliab.cli.arguments import build_parser
+
+INTERRUPTED = 130
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding="utf-8", errors="replace")  # a Windows pipe would choke on λ
+    argv = list(sys.argv[1:] if argv is None else argv)
+    split = argv.index("--") if "--" in argv and argv[0] in ("lab", "app") else len(argv)
+    args = build_parser().parse_args(argv[:split], argparse.Namespace(passed_on=argv[split + 1 :]))
+    if threading.current_thread() is threading.main_thread():
+        signal.signal(signal.SIGTERM, signal.default_int_handler)  # clean up as after Ctrl-C
+    try:
+        with warnings.catch_warnings():
+            warnings.showwarning = lambda message, *_, **__: print(f"note: {message}", file=sys.stderr)
+            return int(args.run(args))
+    except BrokenPipeError:  # the reader, such as `head`, has what it wanted
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0
+    except OSError as error:
+        print(f"reliab: {error.filename2 or error.filename or 'error'}: {error.strerror or error}", file=sys.stderr)
+        return 2
+    except ValueError as error:
+        print(f"reliab: {error}", file=sys.stderr)
+        return 2
+    except KeyboardInterrupt:
+        print("reliab: interrupted. Finished files are kept, and none is half written.", file=sys.stderr)
+        return INTERRUPTED

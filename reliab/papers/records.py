@@ -1,0 +1,26 @@
+"""What is recorded of each paper, in a .yaml file under data/published."""
+
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from reliab.running.workbook import Workbook
+
+
+def read_record(file: Path) -> dict[str, Any]:
+    """What is recorded of a paper: its citation, notebook, parameters and errata."""
+    try:
+        record = yaml.safe_load(file.read_text(encoding="utf-8-sig"))
+    except yaml.YAMLError as error:
+        raise ValueError(f"{file} is not valid YAML: {error}") from None
+    for key in ("citation", "notebook", "parameters"):
+        if not isinstance(record, dict) or key not in record:
+            raise ValueError(f"{file} needs the key {key!r}")
+    return {"errata": []} | dict(record)
+
+
+def paper_notebooks(workbook: Workbook) -> dict[str, Path]:
+    """Each paper's notebook, in the workbook's order."""
+    found = {file.stem: read_record(file)["notebook"] for file in workbook.published.glob("*.yaml")}
+    return {name: workbook.root / "notebooks" / found[name] for name in sorted(found, key=found.__getitem__)}

@@ -1,0 +1,40 @@
+"""The page that compares the reports of a batch."""
+
+from pathlib import Path
+from typing import Any
+from urllib.parse import quote
+
+import pandas as pd
+
+from reliab.display.tables import as_markdown
+from reliab.display.text import Verbatim, number, percent, plain
+from reliab.reports.requests import Request
+from reliab.running import rendering
+from reliab.sheets.values import as_text
+
+
+def index_row(request: Request, file: str, results: dict[str, Any], failure: str | None) -> dict[str, Any]:
+    row: dict[str, Any] = {"Scenario": plain(request.name) if failure else f"[{plain(request.name)}]({quote(file)})"}
+    if failure:
+        row["Failed because"] = Verbatim(failure)
+    elif study := request.study:
+        unit, target = plain(study.time_unit), study.goals.get("reliability_target")
+        row |= {
+            "Policy": study.system.policy.name,
+            "Mission": f"{number(study.mission_time)} {unit}",
+            "MTTF": f"{number(results['mttf'])} {unit}",
+            "Chance of failure in the mission": number(results["unreliability"], 3),
+            "Availability": percent(results["availability"], results["unavailability"]),
+            "Target met": None if target is None else "yes" if results["unreliability"] <= 1 - target else "**no**",
+            "Remark": results.get("remark"),
+        }
+    shown = request.notes if request.study else request.values | request.notes
+    return row | {f"{plain(key)} ": Verbatim(as_text(value)) for key, value in shown.items() if value is not None}
+
+
+def index_page(rows: list[dict[str, Any]], failed: int, out: Path) -> bytes:
+    table = pd.DataFrame(rows, dtype=object).dropna(axis=1, how="all")
+    summary = f"{len(rows)} scenario(s)" + (f", of which **{failed} failed**." if failed else ".")
+    body = as_markdown(table.where(table.notna(), ""))
+    page = f"# Scenarios compared\n\n{summary} Each name opens its report.\n\n{body}"
+    return rendering.to_html(page, "Scenarios compared", out)
