@@ -2,6 +2,8 @@
 
 from flint import arb, arb_mat, ctx
 
+from reliab.models.system import standing_in
+
 ctx.prec = 1000
 
 
@@ -47,5 +49,5 @@ def elasticity(system, name):
     """By a difference so small that, at this precision, it is exact to any float."""
     step, value = arb(2) ** -200, arb(system.parameters[name])
     exact = {key: arb(x) for key, x in system.parameters.items() if isinstance(x, float)}
-    low, high = (_mean_time(system._unchecked(exact | {name: x}), system.chain) for x in (value, value * (1 + step)))
+    low, high = (_mean_time(standing_in(system, exact | {name: x}), system.chain) for x in (value, value * (1 + step)))
     return float(((high / low - 1) / step).mid())

@@ -12,6 +12,7 @@ from matplotlib.patches import FancyArrowPatch
 from reliab.display.panels import COLOURS, Panel
 from reliab.display.symbols import Symbol
 from reliab.display.text import for_plot, printed_length
+from reliab.models.parameters import with_stand_ins
 from reliab.models.policy import State
 from reliab.models.system import System
 
@@ -72,7 +73,7 @@ def _labels(system: System, transitions: list[tuple[State, State, float]]) -> Ar
     """Run the policy's rule on symbols. Where it cannot take them, the label is the number."""
     policy = system.policy
     symbols = {name: Symbol.named(known.symbol) for name, known in policy.declared.items() if known.is_continuous}
-    twin = policy._unchecked(symbols)
+    twin = with_stand_ins(policy, symbols)
     arrows = {}
     for source, target, rate in transitions:
         if abs(source[1] - target[1]) > 1:

@@ -22,7 +22,7 @@ from reliab.display.sliders import slider
 from reliab.display.text import label_of, number
 from reliab.markov.limits import RangeWarning
 from reliab.models.parameters import scalars
-from reliab.models.system import System
+from reliab.models.system import System, reliability_and_unreliability
 
 MEASURES = ["mean time to failure", "R({t:g})", "1 − R({t:g})", "long-run unavailability"]
 
@@ -116,7 +116,7 @@ class Explorer:
         self.redraw()
 
     def _measures(self, system: System) -> list[float]:
-        return [system.mttf(), *system._reliability_and_unreliability(self.mission_time), system.unavailability()]
+        return [system.mttf(), *reliability_and_unreliability(system, self.mission_time), system.unavailability()]
 
     def _table(self, measures: list[float]) -> str:
         rows = "".join(

@@ -74,10 +74,14 @@ class Chain:
         """The long-run probabilities. Where they depend on the start, they are the limit from `start`."""
         return pd.Series([float(self._limit.get(i, 0)) for i in range(len(self.states))], self._index)
 
+    def recurrent_states(self) -> list[Any]:
+        """The states that the chain keeps returning to in the long run, however small their probability."""
+        return [self.states[i] for i in sorted(self._limit)]
+
     def probability(self, states: Iterable[Hashable], t: ArrayLike | None = None) -> Any:
         """The chance of being in one of `states`: at t (a float or an array), or in the long run."""
         if t is not None:
-            return next(self._inside_then_outside(states, t))
+            return next(inside_then_outside(self, states, t))
         members = self._positions(states)
         with decimal.localcontext(elimination.WIDE):
             inside = sum(chance for i, chance in self._limit.items() if i in members)
@@ -138,9 +142,6 @@ class Chain:
             return pd.MultiIndex.from_tuples(self.states)
         return pd.Index(list(self.states), dtype=object, tupleize_cols=False)
 
-    def _recurrent_states(self) -> list[Any]:
-        return [self.states[i] for i in self._limit]
-
     def _positions(self, states: Iterable[Hashable]) -> set[int]:
         if isinstance(states, str):
             raise ValueError(f"give the states as a list: [{states!r}]")
@@ -156,21 +157,22 @@ class Chain:
             return pd.DataFrame(values, pd.Index(times, name="t"), self._index)
         return pd.Series(values[0], self._index)
 
-    def _inside_then_outside(self, states: Iterable[Hashable], t: ArrayLike) -> Iterator[Any]:
-        """The chance of being in the set, then of not being in it, from one solve."""
-        times = transient.as_times(t)
-        sides = np.zeros((len(self.states), 2))
-        sides[list(self._positions(states)), 0] = 1
-        sides[:, 1] = 1 - sides[:, 0]
-        both = transient.solve(self._edges, self._start, times, sides).T
-        for side, chance in zip(sides.T, both / (both[0] + both[1]), strict=True):  # rounding cannot carry it past 1
-            if len(times) and chance.min() < 1e-100:
-                self._zero_unresolved(chance, times, set(np.flatnonzero(side).tolist()))
-            yield chance if np.ndim(t) else float(chance[0])
-
     def _zero_unresolved(self, chance: Array, times: Array, members: set[int]) -> None:
         floor = transient.smallest_resolved(self._edges, times)
         lost = (chance < floor) & (times > 0)
         if lost.any() and members & graph.reachable(self._rows, self._start):
             chance[lost] = 0
             limits.warn_beyond_range(f"the probability is not zero but below {floor[lost].max():.1e}", "0")
+
+
+def inside_then_outside(chain: Chain, states: Iterable[Hashable], t: ArrayLike) -> Iterator[Any]:
+    """The chance of being in the set, then of not being in it, from one solve."""
+    times = transient.as_times(t)
+    sides = np.zeros((len(chain.states), 2))
+    sides[list(chain._positions(states)), 0] = 1
+    sides[:, 1] = 1 - sides[:, 0]
+    both = transient.solve(chain._edges, chain._start, times, sides).T
+    for side, chance in zip(sides.T, both / (both[0] + both[1]), strict=True):  # rounding cannot carry it past 1
+        if len(times) and chance.min() < 1e-100:
+            chain._zero_unresolved(chance, times, set(np.flatnonzero(side).tolist()))
+        yield chance if np.ndim(t) else float(chance[0])

@@ -35,7 +35,7 @@ def real_rate(rate: object) -> float | None:
 
 
 def any_rate(rate: Rate) -> Rate | None:
-    return rate if np.any(rate) else None
+    return rate if (rate.any() if isinstance(rate, np.ndarray) else rate) else None
 
 
 @contextmanager

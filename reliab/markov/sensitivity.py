@@ -8,9 +8,23 @@ import decimal
 import math
 from collections.abc import Collection
 from decimal import Decimal
+from typing import NamedTuple
 
+import numpy as np
+
+from reliab.markov import limits, transient
 from reliab.markov.elimination import WIDE, mean_time
-from reliab.markov.graph import Rows
+from reliab.markov.graph import Rows, as_arrays
+from reliab.markov.squaring import Array
+
+
+class Stepped(NamedTuple):
+    """A chain that starts in state 0, whose rates carry a complex step in one parameter."""
+
+    rows: Rows
+    targets: Collection[int]
+    value: float
+    step: float
 
 
 def complex_step(value: float) -> float:
@@ -36,15 +50,26 @@ class Dual:
         return Dual(ratio, (self.slope - ratio * other.slope) / other.value)
 
 
-def mean_time_slope(rows: Rows, start: int, targets: Collection[int], step: float, scale: float | None) -> Decimal:
-    """d(mean time)/dx from rates with a complex step in x. Given `scale` = x, the elasticity instead."""
+def mean_time_slope(chain: Stepped, relative: bool) -> float:
+    """d(mean time to the targets)/dx or, if relative, the elasticity."""
     wide = WIDE.create_decimal_from_float
 
     def dual(rate: complex) -> Dual:
-        return Dual(wide(max(rate.real, 0.0)), wide(rate.imag) / wide(step))
+        return Dual(wide(max(rate.real, 0.0)), wide(rate.imag) / wide(chain.step))
 
     with decimal.localcontext(WIDE):
-        time: Dual = mean_time(rows, start, targets, dual)
+        time: Dual = mean_time(chain.rows, 0, chain.targets, dual)
         if not isinstance(time, Dual):  # the slightest increase opens a way to avoid the targets for ever
-            return Decimal(math.inf)
-        return time.slope if scale is None else time.slope * wide(scale) / time.value
+            return math.inf
+        slope = time.slope * wide(chain.value) / time.value if relative else time.slope
+    return limits.to_float(slope, "a sensitivity") + 0.0
+
+
+def survival_slope(chain: Stepped, times: Array, relative: bool) -> Array:
+    """d(chance of being outside the targets)/dx at each time or, if relative, the elasticity."""
+    is_target = np.isin(np.arange(len(chain.rows)), list(chain.targets))
+    outside, inside = transient.solve(as_arrays(chain.rows), 0, times, np.column_stack([~is_target, is_target])).T
+    slope = np.where(outside.real < inside.real, outside.imag, -inside.imag) / chain.step  # the smaller has the digits
+    if relative and (outside.real < limits.SMALLEST_FLOAT).any():
+        raise ValueError("the reliability at t is below the range of a float, so it has no elasticity")
+    return np.asarray(slope * chain.value / outside.real if relative else slope) + 0.0

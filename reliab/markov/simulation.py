@@ -3,7 +3,6 @@
 import math
 from collections.abc import Collection, Iterator
 from numbers import Integral
-from statistics import NormalDist
 
 import numpy as np
 
@@ -16,7 +15,7 @@ MAX_RUNS = 10_000_000
 
 def jumps(rows: Rows, start: int, horizon: float, runs: int, seed: int) -> Iterator[tuple[Array, Array, Array]]:
     """Move all runs together. Yields (run, time, new state) for those that are not absorbed or past the horizon."""
-    check_runs(runs)
+    runs = checked_runs(runs)
     _, targets, _, outflows = as_arrays(rows)
     # State i's moves share out the interval from i to i + 1, so that one search draws a move for every run.
     edges = np.concatenate([i + np.cumsum(list(row.values())) / (outflows[i] or 1) for i, row in enumerate(rows)])
@@ -37,9 +36,10 @@ def jumps(rows: Rows, start: int, horizon: float, runs: int, seed: int) -> Itera
     raise too_many_jumps(runs)
 
 
-def check_runs(runs: object) -> None:
+def checked_runs(runs: object) -> int:
     if isinstance(runs, bool) or not isinstance(runs, Integral) or not 1 <= int(runs) <= MAX_RUNS:
         raise ValueError(f"runs must be a whole number from 1 to {MAX_RUNS:,}, not {runs!r}")
+    return int(runs)
 
 
 def jump_budget(runs: int) -> int:
@@ -59,17 +59,3 @@ def hitting_times(rows: Rows, start: int, targets: Collection[int], horizon: flo
     for run, clock in arrivals:
         times[run] = clock
     return times
-
-
-def normal_quantile(confidence: float) -> float:
-    if not 0 < confidence < 1:
-        raise ValueError(f"confidence must be between 0 and 1, not {confidence!r}")
-    return NormalDist().inv_cdf((1 + confidence) / 2)
-
-
-def wilson_interval(share: Array, runs: int, confidence: float) -> tuple[Array, Array]:
-    """Unlike share ± z standard errors, it keeps its width when every run survives."""
-    pull = normal_quantile(confidence) ** 2 / runs
-    centre = (share + pull / 2) / (1 + pull)
-    half = np.sqrt(pull * share * (1 - share) + pull**2 / 4) / (1 + pull)
-    return np.clip(centre - half, 0, share), np.clip(centre + half, share, 1)

@@ -10,7 +10,7 @@ import pandas as pd
 
 from reliab.markov.limits import SMALLEST_FLOAT, RangeWarning
 from reliab.models.parameters import Parameter, checked_values
-from reliab.models.system import System
+from reliab.models.system import System, stays_down
 
 GOALS = {
     "mission_time": Parameter("t", "length of the mission", "time"),
@@ -56,7 +56,7 @@ def cheapest_designs(
     designs = []
     for count in counts:
         stocked = _with_spares(system, count)
-        if count < system.fleet.total_spares and stocked._stays_down() and not system._stays_down():
+        if count < system.fleet.total_spares and stays_down(stocked) and not stays_down(system):
             continue
 
         def risk(rate: float, stocked: System = stocked) -> float:

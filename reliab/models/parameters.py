@@ -6,11 +6,12 @@ import sys
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from numbers import Real
-from typing import Any, ClassVar, Literal, Self, get_args
+from typing import Any, ClassVar, Literal, TypeVar, get_args
 
 import numpy as np
 
 Kind = Literal["rate", "probability", "count", "flag", "time", "cost"]
+Holder = TypeVar("Holder", bound="Parameterised")
 
 MAX_COUNT = 10_000_000
 REQUIRED: Any = type("Required", (), {"__repr__": lambda _: "required"})()
@@ -135,11 +136,12 @@ class Parameterised:
         for name, value in values.items():
             object.__setattr__(self, name, value)
 
-    def _unchecked(self, values: Mapping[str, Any]) -> Self:
-        """A copy that holds stand-ins for some numbers: a complex step, a batch or symbols."""
-        twin = copy.copy(self)
-        twin._set({name: value for name, value in values.items() if name in self.declared})
-        return twin
+
+def with_stand_ins(holder: Holder, values: Mapping[str, Any]) -> Holder:
+    """An unchecked copy that holds stand-ins for some of its numbers: a complex step, arrays or symbols."""
+    twin = copy.copy(holder)
+    twin._set({name: value for name, value in values.items() if name in holder.declared})
+    return twin
 
 
 def scalars(values: Mapping[str, Any]) -> dict[str, Any]:

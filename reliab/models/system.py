@@ -1,7 +1,7 @@
 """A fleet under a repair policy, and what can be measured of it."""
 
 import copy
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
 from html import escape
 from typing import Any, Self, TypeVar
@@ -10,12 +10,12 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from reliab.markov import limits
-from reliab.markov.chain import Chain
+from reliab.markov import estimates, graph, limits, sensitivity, vectorised
+from reliab.markov.chain import Chain, inside_then_outside
+from reliab.markov.squaring import Array
 from reliab.markov.transient import as_times
-from reliab.models import batch, derivatives, estimates
 from reliab.models.fleet import Fleet
-from reliab.models.parameters import Parameter, checked_values, with_scalars
+from reliab.models.parameters import Parameter, checked_values, scalars, with_scalars, with_stand_ins
 from reliab.models.policy import BY_FAILED_UNITS, Policy, Reward, State
 
 AnySystem = TypeVar("AnySystem", bound="System")
@@ -104,7 +104,7 @@ class System:
         """
         chain = self.chain if absorbing and t is not None else self.long_run_chain
         chances = chain.steady_state() if t is None else chain.transient(t)
-        means = chances.to_numpy() @ batch.reward_matrix(rewards, chain.states)
+        means = chances.to_numpy() @ _reward_matrix(rewards, chain.states)
         if means.ndim == 1:
             return pd.Series(means, list(rewards))
         return pd.DataFrame(means, chances.index, list(rewards))
@@ -125,23 +125,47 @@ class System:
 
     def expected_for_each(self, rewards: Mapping[str, Reward], **values: ArrayLike) -> pd.DataFrame:
         """Long-run means for arrays of some rates or probabilities, solved together: a row for each candidate."""
-        return batch.expected_for_each(self, rewards, values)
+        arrays = dict(zip(values, np.broadcast_arrays(*map(np.ravel, values.values())), strict=True))
+        if not arrays or not all(array.size for array in arrays.values()):
+            raise ValueError("give at least one value of at least one parameter")
+        for extreme in (np.min, np.max):
+            self.replace(**{name: extreme(array) for name, array in arrays.items()})
+        for name in arrays:
+            if name not in self.declared or not self.declared[name].is_continuous:
+                raise ValueError(f"{name} cannot be varied in a batch: use reliab.sweep")
+
+        candidates = pd.DataFrame(arrays, dtype=float)
+        twin = standing_in(self, {name: candidates[name].to_numpy() for name in arrays})
+        try:
+            limit = vectorised.steady_states(twin.moves, self.start, len(candidates), BY_FAILED_UNITS)
+        except FloatingPointError:
+            singly = (self.replace(**dict(zip(arrays, row, strict=True))) for row in candidates.to_numpy())
+            return pd.DataFrame([system.expected(rewards) for system in singly])
+        return pd.DataFrame(
+            np.array(list(limit.values())).T @ _reward_matrix(rewards, list(limit)), None, list(rewards)
+        )
 
     def mttf_sensitivity(self, *, relative: bool = False) -> "pd.Series[float]":
         """d MTTF / d x for each rate and probability x. If relative, the elasticity (x / MTTF) d MTTF / d x."""
-        return derivatives.of_mttf(self, relative)
+        if not is_sure_to_fail(self):
+            raise ValueError("the system may never fail, so its MTTF is infinite and has no sensitivities")
+        return pd.Series({name: sensitivity.mean_time_slope(chain, relative) for name, chain in self._stepped_chains()})
 
     def reliability_sensitivity(self, t: ArrayLike, *, relative: bool = False) -> Any:
         """d R(t) / d x, or its elasticity: a Series by parameter, or a DataFrame for a sequence of times."""
-        return _shaped_like(t, derivatives.of_reliability(self, as_times(t), relative))
+        times = as_times(t)
+        slopes = {name: sensitivity.survival_slope(chain, times, relative) for name, chain in self._stepped_chains()}
+        return _shaped_like(t, pd.DataFrame(slopes, pd.Index(times, name="t")))
 
     def simulated_reliability(self, t: ArrayLike, *, runs: int = 1000, seed: int = 0, confidence: float = 0.95) -> Any:
         """The share of simulated runs that survive to t: estimate, low and high, with a row for each time."""
-        return _shaped_like(t, estimates.of_reliability(self, as_times(t), runs, seed, confidence))
+        return _shaped_like(
+            t, estimates.survival(self.chain, self._down(self.chain), as_times(t), runs, seed, confidence)
+        )
 
     def simulated_mttf(self, *, runs: int = 1000, seed: int = 0, confidence: float = 0.95) -> "pd.Series[float]":
         """The mean of simulated lives: estimate, low and high."""
-        return estimates.of_mttf(self, runs, seed, confidence)
+        return estimates.mean_time(self.chain, self._down(self.chain), runs, seed, confidence)
 
     def to_prism(self) -> str:
         """The long-run chain in the PRISM language. Its label "down" gives MTTF, R(t) and availability alike."""
@@ -168,24 +192,18 @@ class System:
     def _up(self, chain: Chain) -> list[State]:
         return [state for state in chain.states if state[1] < self.down_at]
 
-    def _is_sure_to_fail(self) -> bool:
-        return self._ends_down(self.chain)
-
-    def _stays_down(self) -> bool:
-        """Whether repair, too, stops for good."""
-        return self._ends_down(self.long_run_chain)
-
-    def _ends_down(self, chain: Chain) -> bool:
-        return all(failed == self.down_at for _, failed in chain._recurrent_states())
-
-    def _reliability_and_unreliability(self, t: ArrayLike) -> tuple[Any, ...]:
-        """Both, from one solve."""
-        return tuple(self.chain._inside_then_outside(self._up(self.chain), t))
-
-    def _unchecked(self, values: Mapping[str, Any]) -> Self:
-        twin = copy.copy(self)
-        twin.fleet, twin.policy = self.fleet._unchecked(values), self.policy._unchecked(values)
-        return twin
+    def _stepped_chains(self) -> Iterator[tuple[str, sensitivity.Stepped]]:
+        """The chain up to the first failure, with a complex step in each rate and probability in turn."""
+        continuous = {name: value for name, value in self.parameters.items() if self.declared[name].is_continuous}
+        for name, value in scalars(continuous).items():
+            step = sensitivity.complex_step(value)
+            twin = standing_in(self, with_scalars(continuous, {name: complex(value, step)}))
+            try:
+                states, rows = graph.explore(twin._moves_until_down, [self.start], graph.any_rate, BY_FAILED_UNITS)
+            except TypeError as error:
+                raise ValueError(f"for sensitivities, rates must use {name} only with +, -, *, / and **") from error
+            down = {i for i, (_, failed) in enumerate(states) if failed >= self.down_at}
+            yield name, sensitivity.Stepped(rows, down, value, step)
 
     def _refuse_if_too_large(self) -> None:
         levels = self.down_at + 1
@@ -209,6 +227,31 @@ def assemble(kind: type[AnySystem], fleet: type[Fleet], policy: type[Policy], va
     except ValueError:
         checked_values(fleet.declared | policy.declared, values, policy.name)  # it knows both sets of names
         raise
+
+
+def standing_in(system: AnySystem, values: Mapping[str, Any]) -> AnySystem:
+    """A copy whose rule runs on stand-ins for some parameters. Only its `moves` are of use."""
+    twin = copy.copy(system)
+    twin.fleet, twin.policy = with_stand_ins(system.fleet, values), with_stand_ins(system.policy, values)
+    return twin
+
+
+def is_sure_to_fail(system: System) -> bool:
+    return all(failed >= system.down_at for _, failed in system.chain.recurrent_states())
+
+
+def stays_down(system: System) -> bool:
+    """Whether repair, too, stops for good."""
+    return all(failed >= system.down_at for _, failed in system.long_run_chain.recurrent_states())
+
+
+def reliability_and_unreliability(system: System, t: ArrayLike) -> tuple[Any, ...]:
+    """Both, from one solve."""
+    return tuple(inside_then_outside(system.chain, system._up(system.chain), t))
+
+
+def _reward_matrix(rewards: Mapping[str, Reward], states: Sequence[State]) -> Array:
+    return np.array([[reward(*state) for reward in rewards.values()] for state in states], dtype=float)
 
 
 def _required(t: ArrayLike) -> ArrayLike:

@@ -12,7 +12,7 @@ from reliab.models import catalogue
 from reliab.models.fleet import Fleet
 from reliab.models.optimisation import GOALS
 from reliab.models.parameters import Parameter, checked_values
-from reliab.models.system import System
+from reliab.models.system import System, is_sure_to_fail, reliability_and_unreliability
 from reliab.sheets.values import Expected
 
 LABELS: dict[str, Expected] = {"name": str, "policy": str, "time_unit": str}
@@ -93,14 +93,14 @@ class Study:
 
     def can_fail(self) -> bool:
         """Whether the MTTF is finite, though it may be beyond the range of a float."""
-        return self.system._is_sure_to_fail()
+        return is_sure_to_fail(self.system)
 
     def results(self) -> dict[str, Any]:
         """The measures of a sweep's row. If one is beyond the range of a float, `remark` says so."""
         system, t = copy.copy(self.system), self.mission_time  # a copy, so that its chains are not kept
         with warnings.catch_warnings(record=True, action="always", category=RangeWarning) as caught:
             mttf = system.mttf()
-            mission = (None, None) if t is None else system._reliability_and_unreliability(t)
+            mission = (None, None) if t is None else reliability_and_unreliability(system, t)
             long_run = system.availability(), system.unavailability()
         results = dict(zip(RESULTS, (mttf, *mission, *long_run), strict=True))
         return results | ({"remark": "; ".join(str(warning.message) for warning in caught)} if caught else {})
