@@ -5,6 +5,8 @@ from hypothesis import settings
 
 from reliab.cli import main
 
+collect_ignore = ["fixtures"]  # its notebooks have no outputs for nbval to compare
+
 settings.register_profile("quick", max_examples=40, derandomize=True, deadline=None, database=None)
 settings.load_profile("quick")
 

@@ -1,9 +1,11 @@
 """What several test files share."""
 
+import doctest
 import html
 import json
 import os
 import re
+import shlex
 import subprocess
 import sys
 import time
@@ -67,6 +69,25 @@ def reliab_command(*arguments):
 
 def run_reliab(*arguments, **options):
     return subprocess.run(reliab_command(*arguments), capture_output=True, encoding="utf-8", timeout=900, **options)
+
+
+def run_examples(page, cli):
+    """Run a page's Python and its commands, but for those that never end, need a cluster or take a minute."""
+    elsewhere = re.compile(r"reliab (lab|app|reproduce$)|--scheduler")
+    variables = {"__name__": "example"}
+    for language, code in re.findall(r"(?s)```(\w+)\n(.*?)```", page.read_text("utf-8")):
+        if language == "python":
+            exec(code, variables)
+        elif language == "pycon":
+            example = doctest.DocTestParser().get_doctest(code, {}, page.name, None, 0)
+            example.globs = variables
+            runner = doctest.DocTestRunner(optionflags=doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE)
+            assert not runner.run(example, clear_globs=False).failed
+        elif language == "sh":
+            for words in (shlex.split(line, comments=True) for line in code.replace("\\\n", "").splitlines()):
+                if words[:1] == ["reliab"] and not elsewhere.search(" ".join(words)):
+                    status, _, err = cli(*words[1:])
+                    assert status == 0, err
 
 
 def write_notebook(path, parameters, *cells):

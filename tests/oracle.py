@@ -34,8 +34,13 @@ def mttf(system):
 
 
 def unreliability(system, t):
-    row = (generator(system, system.chain) * arb(t)).exp().tolist()[0]
-    return certain(sum(p for p, (_, failed) in zip(row, system.chain.states, strict=True) if failed == system.down_at))
+    for bits in (150, 400, 1000):  # the ball says when the digits are enough, and fewer are much faster
+        with ctx.workprec(bits):
+            row = (generator(system, system.chain) * arb(t)).exp().tolist()[0]
+            down = sum(p for p, (_, n) in zip(row, system.chain.states, strict=True) if n >= system.down_at)
+        if down.rad() <= abs(down.mid()) * 1e-20:
+            break
+    return certain(down)
 
 
 def unavailability(system):

@@ -1,41 +1,24 @@
 """Run the examples of the README and docs/."""
 
-import doctest
 import re
-import shlex
 import shutil
 
 import pytest
 
 import reliab
 from reliab import notebook
-from tests.helpers import ROOT, run_reliab
+from tests.helpers import ROOT, run_examples
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
-# These run until stopped, need a cluster or take a minute. Each has a test of its own.
-ELSEWHERE = re.compile(r"reliab (lab|app|reproduce$)|--scheduler")
 
 each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 
 
 @each_page
-def test_the_examples_run(page, tmp_path, monkeypatch):
+def test_the_examples_run(page, cli, tmp_path, monkeypatch):
     shutil.copytree(ROOT / "data", tmp_path / "data")
     monkeypatch.chdir(tmp_path)
-    variables = {"__name__": "example"}
-    for language, code in re.findall(r"(?s)```(\w+)\n(.*?)```", page.read_text("utf-8")):
-        if language == "python":
-            exec(code, variables)
-        elif language == "pycon":
-            example = doctest.DocTestParser().get_doctest(code, {}, page.name, None, 0)
-            example.globs = variables
-            runner = doctest.DocTestRunner(optionflags=doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE)
-            assert not runner.run(example, clear_globs=False).failed
-        elif language == "sh":
-            for words in (shlex.split(line, comments=True) for line in code.replace("\\\n", "").splitlines()):
-                if words[:1] == ["reliab"] and not ELSEWHERE.search(" ".join(words)):
-                    done = run_reliab(*words[1:])
-                    assert done.returncode == 0, done.stderr
+    run_examples(page, cli)
 
 
 @each_page

@@ -6,6 +6,8 @@ import sys
 from collections.abc import Sequence
 from pathlib import Path
 
+from jupyter_core.paths import jupyter_data_dir
+
 from reliab.cli.contents import OWN_NOTEBOOKS
 from reliab.running.files import check_folder, write_whole
 from reliab.running.workbook import Workbook
@@ -44,6 +46,7 @@ def app(options: Sequence[str]) -> int:
 
 
 def _serve(module: str, *arguments: str) -> int:
+    Path(jupyter_data_dir()).mkdir(parents=True, exist_ok=True)  # older servers fail on a machine that has none yet
     # So that the kernel named python3 is this Python's, wherever another is registered.
     kernels = os.pathsep.join(filter(None, [str(Path(sys.prefix, "share", "jupyter")), os.environ.get("JUPYTER_PATH")]))
     server = subprocess.Popen([sys.executable, "-m", module, *arguments], env=os.environ | {"JUPYTER_PATH": kernels})

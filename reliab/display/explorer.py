@@ -3,7 +3,6 @@
 import io
 import math
 import os
-import warnings
 from html import escape
 from typing import Any
 
@@ -20,7 +19,7 @@ from reliab.display.figures import STYLE, show_figure
 from reliab.display.panels import COLOURS, lines
 from reliab.display.sliders import slider
 from reliab.display.text import label_of, number
-from reliab.markov.limits import RangeWarning
+from reliab.markov import remarks
 from reliab.models.parameters import scalars
 from reliab.models.system import System, reliability_and_unreliability
 
@@ -34,7 +33,7 @@ def explore(*systems: System, mission_time: float) -> None:
     if is_attended():
         display(Explorer(systems, mission_time).view)
         return
-    with warnings.catch_warnings(action="ignore", category=RangeWarning):
+    with remarks.collecting():
         times = _time_grid(mission_time, systems[0].mttf())
         curve = pd.Series(systems[0].reliability(times), pd.Index(times, name="time, t"))
     caption = "**The explorer's baseline.** In JupyterLab, this cell shows a slider for each parameter."
@@ -82,17 +81,16 @@ class Explorer:
         if self._resetting:
             return
         try:
-            with warnings.catch_warnings(record=True, action="always", category=RangeWarning) as caught:
+            with remarks.collecting() as caught:
                 system = self.baseline.replace(**{name: control.value for name, control in self.sliders.items()})
                 measures = self._measures(system)
-                beyond_range = len(caught)
+                notes = [f"<p>Note: {escape(text)}.</p>" for text in caught]
                 times = _time_grid(self.mission_time, self._baseline_measures[0], measures[0])
                 curves = self.baseline.reliability(times), system.reliability(times)
         except ValueError as error:
             self.readout.value = f"<p role='alert'><b>This combination is not possible:</b> {escape(str(error))}.</p>"
             return
-        note = "<p>Here, inf or 0 stands for a value beyond the range of a float.</p>" if beyond_range else ""
-        self.readout.value = self._table(measures) + note
+        self.readout.value = self._table(measures) + "".join(notes)
         self.image.value = self._plot(times, curves)
 
     def _choose(self, _: object = None) -> None:
@@ -102,7 +100,7 @@ class Explorer:
         for control in self.sliders.values():
             control.close()
         self.baseline: System = self.chooser.value
-        with warnings.catch_warnings(action="ignore", category=RangeWarning):
+        with remarks.collecting():
             self._baseline_measures = self._measures(self.baseline)
         declared, typical = self.baseline.declared, self.baseline.fleet.failure_rate or 1.0
         self.sliders = {}

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from reliab.markov import elimination, graph, limits, prism, simulation, transient
+from reliab.markov import banded, elimination, graph, limits, prism, simulation, transient
 from reliab.markov.squaring import Array
 
 
@@ -90,9 +90,7 @@ class Chain:
 
     def mean_time_to(self, states: Iterable[Hashable]) -> float:
         """Expected time to first reach one of `states`: 0 from inside them, inf if they may never be reached."""
-        targets = self._positions(states)
-        time = elimination.in_any_range(lambda number: elimination.mean_time(self._rows, self._start, targets, number))
-        return limits.to_float(time, "the mean time")
+        return limits.to_float(banded.mean_time(self._rows, self._start, self._positions(states)), "the mean time")
 
     def sample_path(self, t: float, *, seed: int = 0) -> "pd.Series[Any]":
         """One simulated history up to time t: the states entered, indexed by when. It ends early if absorbed."""
@@ -124,7 +122,7 @@ class Chain:
 
     @cached_property
     def _limit(self) -> dict[int, Any]:
-        return elimination.in_any_range(lambda number: elimination.steady_state(self._rows, self._start, number))
+        return banded.steady_state(self._rows, self._start)
 
     @cached_property
     def _edges(self) -> graph.Edges:

@@ -13,13 +13,17 @@ from typing import Any, TypeVar
 import numpy as np
 
 from reliab.markov.graph import Rate, Rows, collector_paused, stopped_at
-from reliab.markov.limits import MAX_ELIMINATION_UPDATES, TooLargeError
+from reliab.markov.limits import MAX_ELIMINATION_UPDATES, TooLargeError, in_time
 
 Result = TypeVar("Result")
 Number = Callable[[Any], Rate]
 Shares = list[tuple[int, int, Rate]]  # (k, i, share): state k's weight includes state i's weight times the share
 
 WIDE = decimal.Context(prec=19, Emin=decimal.MIN_EMIN, Emax=decimal.MAX_EMAX)
+
+
+class FillsIn(TooLargeError):
+    """Removing states gives those that are left too many moves."""
 
 
 def in_any_range(solve: Callable[[Number], Result]) -> Result:
@@ -33,7 +37,7 @@ def in_any_range(solve: Callable[[Number], Result]) -> Result:
 
 
 @collector_paused()
-def eliminate(rows: Rows, start: int, number: Number) -> tuple[Shares, dict[int, Rate]]:
+def eliminate(rows: Rows, start: int, number: Number, budget: int) -> tuple[Shares, dict[int, Rate]]:
     """Remove states from the last to the first, until one is left of each closed class.
 
     Returns the shares, and the probability of ending in each state that is left. A source state that feeds the
@@ -51,7 +55,7 @@ def eliminate(rows: Rows, start: int, number: Number) -> tuple[Shares, dict[int,
             sources[j].append(i)
 
     shares: Shares = []
-    for k in reversed(range(len(rows) - 1)):
+    for k in in_time(reversed(range(len(rows) - 1))):
         exits = rows[k]
         if not exits:
             continue
@@ -59,8 +63,10 @@ def eliminate(rows: Rows, start: int, number: Number) -> tuple[Shares, dict[int,
         outflow = zero
         for rate in exits.values():
             outflow = outflow + rate
-        if len(exits) > 50 and len(exits) * len(sources[k]) * k > 3 * MAX_ELIMINATION_UPDATES:
-            raise TooLargeError(f"the chain is too dense: solving it takes over {MAX_ELIMINATION_UPDATES:,} updates")
+        if len(exits) > 30:
+            feeders = sum(1 for i in sources[k] if rows[i])
+            if feeders > 30 and len(exits) * feeders * k > 3 * budget:
+                raise FillsIn(f"the chain is too interconnected: solving it takes over {budget:,} updates")
         for i in sources[k]:
             row = rows[i]
             if not row:  # i has been removed
@@ -84,9 +90,11 @@ def spread(shares: Shares, weights: dict[int, Rate]) -> dict[int, Rate]:
     return weights
 
 
-def mean_time(rows: Rows, start: int, targets: Collection[int], number: Number) -> Rate:
+def mean_time(
+    rows: Rows, start: int, targets: Collection[int], number: Number, budget: int = MAX_ELIMINATION_UPDATES
+) -> Rate:
     """Expected time to reach a target: the sum of the times spent in the other states. inf if it may never be."""
-    shares, endings = eliminate(stopped_at(rows, targets), start, number)
+    shares, endings = eliminate(stopped_at(rows, targets), start, number, budget)
     if any(state not in targets for state in endings):
         return math.inf
     times = spread(shares, {len(rows): number(1.0)})
@@ -94,9 +102,9 @@ def mean_time(rows: Rows, start: int, targets: Collection[int], number: Number) 
     return sum(times.values(), number(0.0))
 
 
-def steady_state(rows: Rows, start: int, number: Number) -> dict[int, Rate]:
+def steady_state(rows: Rows, start: int, number: Number, budget: int = MAX_ELIMINATION_UPDATES) -> dict[int, Rate]:
     """The limit of the state probabilities from `start`. States whose limit is 0 are left out."""
-    shares, endings = eliminate(rows, start, number)
+    shares, endings = eliminate(rows, start, number, budget)
     weights = spread(shares, {state: number(1.0) for state in endings})
 
     class_of = {state: state for state in endings}

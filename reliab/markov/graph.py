@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from reliab.markov.limits import MAX_STATES, MAX_TRANSITIONS, TooLargeError
+from reliab.markov.limits import MAX_STATES, MAX_TRANSITIONS, TooLargeError, in_time
 
 # A float, or what stands in for one: a complex step, a batch of values, a wide decimal or a symbol.
 Rate = Any
@@ -66,7 +66,7 @@ def explore(
     position = {state: i for i, state in enumerate(states)}
     rows: Rows = []
     moves = 0
-    for i, state in enumerate(states):
+    for i, state in in_time(enumerate(states)):
         row: dict[int, Rate] = {}
         for target, rate in rule(state):
             if type(rate) is not float or not 0.0 < rate < inf:

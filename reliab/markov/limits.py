@@ -1,13 +1,23 @@
-"""The sizes past which the solvers refuse, and what happens past the range of a float."""
+"""The sizes and the time past which the solvers refuse, and what happens past the range of a float."""
 
 import math
 import sys
-import warnings
+import time
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from decimal import Decimal
+from typing import TypeVar
+
+from reliab.markov.remarks import remark
+
+Item = TypeVar("Item")
 
 MAX_STATES = 500_000
 MAX_TRANSITIONS = 3_000_000
 MAX_ELIMINATION_UPDATES = 300_000_000
+MAX_BAND_UPDATES = 30_000_000_000
+MAX_BAND_CELLS = 100_000_000
 MAX_DENSE_STATES = 3_000
 MAX_SPARSE_STEPS = 2_000_000
 MAX_SPARSE_UPDATES = 200_000_000_000
@@ -16,6 +26,8 @@ MAX_SIMULATED_JUMPS = 1_000_000
 MAX_SIMULATED_JUMPS_IN_ALL_RUNS = 1_000_000_000
 
 SMALLEST_FLOAT = sys.float_info.min
+
+_time_allowed: ContextVar[tuple[float, float]] = ContextVar("time_allowed", default=(0, math.inf))  # from, for
 
 
 class TooLargeError(ValueError):
@@ -38,4 +50,26 @@ def to_float(value: float | Decimal, what: str) -> float:
 
 
 def warn_beyond_range(finding: str, returned: str) -> None:
-    warnings.warn(f"{finding}, beyond the range of a float, and is given as {returned}", RangeWarning, stacklevel=4)
+    remark(f"{finding}, beyond the range of a float, and is given as {returned}", RangeWarning)
+
+
+@contextmanager
+def time_limit(seconds: float) -> Iterator[None]:
+    """The solvers look at the clock themselves, since a signal could not stop one that runs in a thread."""
+    token = _time_allowed.set((time.monotonic(), seconds))
+    try:
+        yield
+    finally:
+        _time_allowed.reset(token)
+
+
+def in_time(steps: Iterable[Item]) -> Iterable[Item]:
+    """The steps of a long loop, for as long as `time_limit` allows."""
+    started, seconds = _time_allowed.get()
+
+    def checked(step: Item) -> Item:
+        if time.monotonic() - started > seconds:
+            raise TooLargeError(f"it was stopped at the timeout of {seconds:g} s")
+        return step
+
+    return steps if seconds == math.inf else map(checked, steps)

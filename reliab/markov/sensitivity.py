@@ -27,8 +27,9 @@ class Stepped(NamedTuple):
     step: float
 
 
-def complex_step(value: float) -> float:
-    return value * 1e-20 if value else 1e-100
+def complex_step(value: float, scale: float) -> float:
+    """`scale` stands in for a value of 0. Any smaller, and the step would underflow beside a tiny probability."""
+    return (value or scale) * 1e-12
 
 
 class Dual:
@@ -68,8 +69,13 @@ def mean_time_slope(chain: Stepped, relative: bool) -> float:
 def survival_slope(chain: Stepped, times: Array, relative: bool) -> Array:
     """d(chance of being outside the targets)/dx at each time or, if relative, the elasticity."""
     is_target = np.isin(np.arange(len(chain.rows)), list(chain.targets))
-    outside, inside = transient.solve(as_arrays(chain.rows), 0, times, np.column_stack([~is_target, is_target])).T
-    slope = np.where(outside.real < inside.real, outside.imag, -inside.imag) / chain.step  # the smaller has the digits
+    edges = as_arrays(chain.rows)
+    outside, inside = transient.solve(edges, 0, times, np.column_stack([~is_target, is_target])).T
+    smaller = np.where(outside.real < inside.real, outside, inside.conj())  # it has the digits
+    lost = (smaller.real < 1e-260) & (abs(smaller.imag) < limits.SMALLEST_FLOAT) & (times > 0)
+    if lost.any() and chain.targets and edges.rates.imag.any():
+        limits.warn_beyond_range("a sensitivity is too small to resolve", "0")
+    slope = np.where(lost, 0, smaller.imag) / chain.step
     if relative and (outside.real < limits.SMALLEST_FLOAT).any():
         raise ValueError("the reliability at t is below the range of a float, so it has no elasticity")
     return np.asarray(slope * chain.value / outside.real if relative else slope) + 0.0

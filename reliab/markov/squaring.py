@@ -13,6 +13,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from reliab.markov.limits import in_time
+
 Array = NDArray[Any]
 
 # Matrices are stored multiplied by this, so that a chance of 1e-400 a step can still add up to one that shows.
@@ -29,7 +31,7 @@ def by_squaring(jump: Array, pace: float, start: int, times: Array, *, cumulativ
     result = _short_series(jump, pace, start, np.append(np.fmod(times, step), step), cumulative)
     result, whole_rung = result[:-1], result[-1]
 
-    for digit, rung in zip(_binary_digits(times, exponent), _ladder(jump, pace * step), strict=False):
+    for digit, rung in zip(in_time(_binary_digits(times, exponent)), _ladder(jump, pace * step), strict=False):
         (climbers,) = digit.nonzero()
         advanced = result.take(climbers, axis=0).dot(rung)
         if cumulative:
@@ -72,11 +74,11 @@ def _ladder(jump: Array, jumps_per_step: float) -> Iterator[Array]:
     halvings = (2 * len(jump)).bit_length()
     small = jump * (jumps_per_step / 2**halvings)
     rung = np.zeros_like(jump)
-    for k in range(MATRIX_TERMS, -1, -1):  # Horner's rule for the series of exp(small)
+    for k in in_time(range(MATRIX_TERMS, -1, -1)):  # Horner's rule for the series of exp(small)
         rung = rung.dot(small)
         diagonal = rung.ravel()[:: len(jump) + 1]
         diagonal += HEADROOM / math.factorial(k)
-    for _ in range(halvings - 1):
+    for _ in in_time(range(halvings - 1)):
         rung = rung.dot(rung)
         rung *= 1 / HEADROOM
 

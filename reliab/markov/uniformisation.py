@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from reliab.markov.limits import in_time
 from reliab.markov.squaring import HEADROOM, Array
 
 BLOCK = 64
@@ -35,7 +36,7 @@ def by_uniformisation(
     block = np.zeros((BLOCK, jump.shape[0]), jump.dtype)
     vector = block[0].copy()
     vector[start] = HEADROOM
-    for tick in range(0, lasts.max() + 1, BLOCK):
+    for tick in in_time(range(0, lasts.max() + 1, BLOCK)):
         for k in range(BLOCK):
             block[k] = vector
             vector = forward @ vector

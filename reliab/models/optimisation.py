@@ -1,14 +1,14 @@
 """The cheapest number of spares and repair rate that meet a reliability target."""
 
 import math
-import warnings
 from collections.abc import Callable, Iterable
 from itertools import accumulate
 
 import numpy as np
 import pandas as pd
 
-from reliab.markov.limits import SMALLEST_FLOAT, RangeWarning
+from reliab.markov import remarks
+from reliab.markov.limits import SMALLEST_FLOAT
 from reliab.models.parameters import Parameter, checked_values
 from reliab.models.system import System, stays_down
 
@@ -18,6 +18,7 @@ GOALS = {
     "spare_cost": Parameter("c_S", "cost of one spare", "cost"),
     "repair_rate_cost": Parameter("c_μ", "cost of one unit of repair rate", "cost"),
 }
+COUNT = Parameter("S", "spares", "count")
 FEWER_SPARES, MORE_SPARES = 16, 8
 RATE_FACTOR = 10
 SCAN_POINTS = 13
@@ -41,7 +42,8 @@ def cheapest_designs(
     A stock so small that repair would never start, as under an N-policy, is left out.
     """
     goals = (mission_time, reliability_target, spare_cost, repair_rate_cost)
-    checked_values(GOALS, dict(zip(GOALS, goals, strict=True)), "cheapest_designs")
+    checked = checked_values(GOALS, dict(zip(GOALS, goals, strict=True)), "cheapest_designs")
+    mission_time, reliability_target, spare_cost, repair_rate_cost = checked.values()
     if reliability_target == 1:
         raise ValueError("reliability_target must be below 1")
     default_spares, default_rates = _default_range(system)
@@ -52,7 +54,7 @@ def cheapest_designs(
         raise ValueError(f"spares must list the counts to try, such as range(10), not {spares!r}")
     low, high = bounds
 
-    counts = list(default_spares if spares is None else spares)
+    counts = [COUNT.checked("spares", count) for count in (default_spares if spares is None else spares)]
     designs = []
     for count in counts:
         stocked = _with_spares(system, count)
@@ -60,7 +62,7 @@ def cheapest_designs(
             continue
 
         def risk(rate: float, stocked: System = stocked) -> float:
-            with warnings.catch_warnings(action="ignore", category=RangeWarning):  # too small to hold is small enough
+            with remarks.collecting():  # too small to hold is small enough
                 return float(stocked.replace(repair_rate=rate).unreliability(mission_time))
 
         rate = _slowest_rate(risk, 1 - reliability_target, low, high)

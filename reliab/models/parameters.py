@@ -5,6 +5,7 @@ import difflib
 import sys
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from enum import Enum
 from numbers import Real
 from typing import Any, ClassVar, Literal, TypeVar, get_args
 
@@ -14,7 +15,18 @@ Kind = Literal["rate", "probability", "count", "flag", "time", "cost"]
 Holder = TypeVar("Holder", bound="Parameterised")
 
 MAX_COUNT = 10_000_000
-REQUIRED: Any = type("Required", (), {"__repr__": lambda _: "required"})()
+
+
+class Absent(Enum):
+    """An enum, so that it is still itself after a trip to another process."""
+
+    REQUIRED = "required"
+
+    def __repr__(self) -> str:
+        return self.value
+
+
+REQUIRED: Any = Absent.REQUIRED
 
 
 @dataclass(frozen=True)
@@ -47,16 +59,15 @@ class Parameter:
         if value is None and self.default is None:
             return None
         listed = self.by_type and (isinstance(value, list | tuple) or (isinstance(value, np.ndarray) and value.ndim))
-        items = list(value) if listed else [value]
+        items = [item.item() if isinstance(item, np.generic) else item for item in (value if listed else [value])]
         if not items or not all(map(self._accepts, items)):
-            shown = value.item() if isinstance(value, np.generic) else value
-            raise ValueError(f"{name} must be {self.allowed}, not {shown!r}")
+            raise ValueError(f"{name} must be {self.allowed}, not {value if listed else items[0]!r}")
         plain = {"count": int, "flag": bool}.get(self.kind, float)
         return tuple(map(plain, items)) if listed else plain(value)
 
     def _accepts(self, value: Any) -> bool:
-        if isinstance(value, bool | np.bool_) or self.kind == "flag":
-            return isinstance(value, bool | np.bool_) and self.kind == "flag"
+        if isinstance(value, bool) or self.kind == "flag":
+            return isinstance(value, bool) and self.kind == "flag"
         number: Any = value
         if not isinstance(value, float | int | Real):
             return False

@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 
 from reliab.markov import estimates, graph, limits, sensitivity, vectorised
 from reliab.markov.chain import Chain, inside_then_outside
+from reliab.markov.remarks import remark
 from reliab.markov.squaring import Array
 from reliab.markov.transient import as_times
 from reliab.models.fleet import Fleet
@@ -91,11 +92,11 @@ class System:
 
     def availability(self) -> float:
         """The long-run share of time that the system is up."""
-        return float(self.long_run_chain.probability(self._up(self.long_run_chain)))
+        return self._long_run_share(self._up(self.long_run_chain))
 
     def unavailability(self) -> float:
         """The long-run share of time that the system is down, computed directly."""
-        return float(self.long_run_chain.probability(self._down(self.long_run_chain)))
+        return self._long_run_share(self._down(self.long_run_chain))
 
     def expected(self, rewards: Mapping[str, Reward], t: ArrayLike | None = None, *, absorbing: bool = True) -> Any:
         """The mean of each function of (phase, failed): a Series, or a DataFrame for a sequence of times.
@@ -192,11 +193,25 @@ class System:
     def _up(self, chain: Chain) -> list[State]:
         return [state for state in chain.states if state[1] < self.down_at]
 
+    def _long_run_share(self, states: list[State]) -> float:
+        share = float(self.long_run_chain.probability(states))
+        if share in (0, 1) and self.policy.repair_rate and stays_down(self):
+            phase = self.policy.phases[self.long_run_chain.recurrent_states()[0][0]]
+            threshold = self.policy.parameters.get("threshold", 0)
+            cause = f", as threshold ({threshold}) is above that" if threshold > self.down_at else ""
+            remark(
+                f"once {self.down_at} unit(s) have failed, the repairman stays {phase!r} and repairs nothing{cause}, "
+                "so the long-run availability is 0"
+            )
+        return share
+
     def _stepped_chains(self) -> Iterator[tuple[str, sensitivity.Stepped]]:
         """The chain up to the first failure, with a complex step in each rate and probability in turn."""
         continuous = {name: value for name, value in self.parameters.items() if self.declared[name].is_continuous}
+        rates = [rate for _, _, rate in self.chain.transitions()] or [1.0]
         for name, value in scalars(continuous).items():
-            step = sensitivity.complex_step(value)
+            is_chance = self.declared[name.partition("[")[0]].kind == "probability"
+            step = sensitivity.complex_step(value, max(min(rates) / (max(rates) if is_chance else 1), 1e-88))
             twin = standing_in(self, with_scalars(continuous, {name: complex(value, step)}))
             try:
                 states, rows = graph.explore(twin._moves_until_down, [self.start], graph.any_rate, BY_FAILED_UNITS)

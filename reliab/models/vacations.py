@@ -146,5 +146,7 @@ class Abandonment(MultipleVacationInterruption):
 def binomial(trials: int, p: Any) -> list[Any]:
     """The chances of 0, 1, ... successes. Unlike SciPy's, it takes a complex or symbolic p."""
     if trials > 200:  # the coefficients would soon overflow
+        if isinstance(p, np.ndarray):
+            return list(np.transpose([binomial(trials, each) for each in p.tolist()]))
         return list(np.convolve(binomial(trials // 2, p), binomial(trials - trials // 2, p)).tolist())
     return [float(math.comb(trials, k)) * p**k * (1 - p) ** (trials - k) for k in range(trials + 1)]

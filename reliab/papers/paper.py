@@ -190,6 +190,7 @@ class Paper:
         say("\n\n".join(parts))
         results = {
             "paper": self.name,
+            "changed": [f"{key} is {value!r}, not {self._published[key]!r}" for key, value in self._changed.items()],
             "ledger": [{column: cell[column] for column in ledger.COLUMNS} for cell in self._cells.values()],
             "claims": tested.to_dict("records"),
         }

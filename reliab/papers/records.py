@@ -1,5 +1,6 @@
 """What is recorded of each paper, in a .yaml file under data/published."""
 
+import re
 from pathlib import Path
 from typing import Any
 
@@ -8,10 +9,19 @@ import yaml
 from reliab.running.workbook import Workbook
 
 
+class RecordLoader(yaml.SafeLoader):
+    """YAML 1.1 takes 1e-1 and 2.5e3 for text. This reads them as numbers, as Python does."""
+
+
+RecordLoader.add_implicit_resolver(
+    "tag:yaml.org,2002:float", re.compile(r"[-+]?(\d+\.?\d*|\.\d+)[eE][-+]?\d+$"), list("-+.0123456789")
+)
+
+
 def read_record(file: Path) -> dict[str, Any]:
     """What is recorded of a paper: its citation, notebook, parameters and errata."""
     try:
-        record = yaml.safe_load(file.read_text(encoding="utf-8-sig"))
+        record = yaml.load(file.read_text(encoding="utf-8-sig"), RecordLoader)
     except yaml.YAMLError as error:
         raise ValueError(f"{file} is not valid YAML: {error}") from None
     for key in ("citation", "notebook", "parameters"):

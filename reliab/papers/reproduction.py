@@ -24,7 +24,7 @@ RECORDED = "verdicts.csv"
 
 
 def reproduce(workbook: Workbook, names: Sequence[str], out: Path, workers: Workers) -> bool:
-    """Write the results under `out` and print the scoreboard. True if all ran and no verdict got worse."""
+    """Write the results under `out` and print the scoreboard. True if all were checked and none got worse."""
     papers = paper_notebooks(workbook)
     for name in names:
         if name not in papers:
@@ -49,12 +49,17 @@ def reproduce(workbook: Workbook, names: Sequence[str], out: Path, workers: Work
     cells, tested = gather(executed)
     write_whole(out / "ledger.csv", cells[ledger.COLUMNS].to_csv(index=False, lineterminator="\n"))
     write_whole(out / "claims.csv", tested.to_csv(index=False, lineterminator="\n"))
+    uncompared = [name for name in chosen if _has_printed_cells(workbook, name) and name not in set(cells["paper"])]
     worse = ledger.worse_than(recorded_verdicts(workbook, list(chosen)), cells)
     print(f"Wrote notebooks, figures, ledger.csv and claims.csv in {out}\n")
     print(scoreboard(cells, tested, list(chosen)).reset_index().to_string(index=False))
     if worse:
         print(f"\n{len(worse)} verdict(s) are worse than recorded:", *worse[:20], sep="\n  ")
-    return not worse
+    for name in uncompared:
+        changes = [change for _, left in _left_for_us(executed[name]) for change in left.get("changed", [])]
+        cause = f": its parameters cell differs from {name}.yaml ({'; '.join(changes)})" if changes else ""
+        print(f"\n{name} has printed cells, and none was compared{cause}")
+    return not worse and not uncompared
 
 
 def run_notebooks(paths: dict[str, Path], workers: Workers) -> dict[str, NotebookNode]:
@@ -102,6 +107,10 @@ def recorded_verdicts(workbook: Workbook, papers: list[str]) -> dict[str, str]:
         return {}
     recorded = pd.read_csv(workbook.published / RECORDED)
     return {str(row["id"]): row["verdict"] for row in recorded.to_dict("records") if row["paper"] in papers}
+
+
+def _has_printed_cells(workbook: Workbook, name: str) -> bool:
+    return not ledger.read_printed(workbook.published / f"{name}.csv").empty
 
 
 def _run(task: tuple[NotebookNode, Path], timeout: float) -> NotebookNode:

@@ -19,13 +19,6 @@ from nbformat import NotebookNode
 
 from reliab.running.workers import kill_tree
 
-# An `interact` can stall a batch run, and it hides exceptions. Call its function once instead, at the start values.
-INTERACT_ONCE = (
-    "from ipywidgets import interactive as _interactive; "
-    "_interactive.update = lambda it, *_: it.f(**{w._kwarg: w.get_interact_value() for w in it.kwargs_widgets}); "
-    "_interactive._ipython_display_ = lambda it: None"
-)
-
 
 class NotebookError(Exception):
     """A notebook failed, or ran out of time."""
@@ -50,7 +43,7 @@ def execute(notebook: NotebookNode, parameters: Mapping[str, Any], folder: Path,
     logging.getLogger("papermill").setLevel(logging.CRITICAL)
     arguments = ["--log-level=ERROR"]
     if any("interact" in cell.source for cell in notebook.cells if cell.cell_type == "code"):
-        arguments.append(f"--IPKernelApp.exec_lines={INTERACT_ONCE}")
+        arguments.append("--IPKernelApp.extra_extensions=reliab.running.unattended")
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
         run = _Run(scratch)
         watchdog = threading.Timer(timeout, run.expire)

@@ -3,9 +3,11 @@
 import base64
 import copy
 import re
+import shutil
 import subprocess
 import tempfile
 from collections.abc import Iterator, Mapping
+from importlib import resources
 from pathlib import Path
 from typing import Any
 
@@ -69,10 +71,12 @@ def _to_pdf(markdown: str, folder: Path) -> bytes:
 
 
 def _pandoc(text: str, reader: str, writer: str, *options: str, cwd: str | None = None) -> bytes:
-    import pypandoc
-
+    # The one that comes with the package: pypandoc would choose the newest on the machine, which Typst may not follow.
+    program = shutil.which("pandoc", path=str(resources.files("pypandoc") / "files"))
+    if not program:
+        raise NotebookError("the bundled pandoc is missing: install pypandoc-binary, not pypandoc")
     # Wide columns, or pandoc fixes the widths of a table from its dashes.
-    command = [pypandoc.get_pandoc_path(), "-f", reader, "-t", writer, "--columns=100000", *options]
+    command = [program, "-f", reader, "-t", writer, "--columns=100000", *options]
     done = subprocess.run(command, input=text.encode(errors="replace"), capture_output=True, cwd=cwd, timeout=GRACE)
     if done.returncode:
         raise NotebookError(f"pandoc failed: {done.stderr.decode(errors='replace').strip()}")

@@ -1,10 +1,10 @@
 """Run many tasks side by side, in local processes or on Dask. One that fails does not stop the others."""
 
 import contextlib
-import multiprocessing
 import os
 import signal
 import threading
+import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent import futures
 from dataclasses import dataclass
@@ -34,17 +34,13 @@ class Workers:
         """Yield (position, result or exception) as tasks finish. Both travel by value: no disk is shared."""
         if not tasks:
             return
-        if not self.scheduler and min(self.jobs, len(tasks)) == 1:
-            for position, task in enumerate(tasks):
-                yield position, _attempt(function, task)
-            return
-        with _dask(self.scheduler) if self.scheduler else _processes(min(self.jobs, len(tasks))) as executor:
-            pending = {executor.submit(_attempt, function, task): position for position, task in enumerate(tasks)}
-            while pending:
-                done, _ = futures.wait(pending, self.timeout + GRACE, futures.FIRST_COMPLETED)
-                for future in done or list(pending):
-                    outcome = _attempt(futures.Future.result, future) if done else TimeoutError("no worker answered")
-                    yield pending.pop(future), outcome
+        patience = min(self.timeout + GRACE, threading.TIMEOUT_MAX)
+        if self.scheduler:
+            yield from _on_dask(function, tasks, self.scheduler, patience)
+        elif min(self.jobs, len(tasks)) > 1:
+            yield from _in_processes(function, tasks, self.jobs, patience)
+        else:
+            yield from enumerate(_attempt(function, task) for task in tasks)
 
 
 def kill_tree(process: psutil.Process) -> None:
@@ -60,32 +56,54 @@ def _attempt(function: Callable[[Task], Result], task: Task) -> Result | Excepti
         return error
 
 
-@contextlib.contextmanager
-def _processes(count: int) -> Iterator[futures.Executor]:
-    # Spawn is the one start method that every system has, and it is safe beside threads.
-    pool = futures.ProcessPoolExecutor(count, multiprocessing.get_context("spawn"), _follow_parent)
+def _in_processes(
+    function: Callable[[Task], Result], tasks: Sequence[Task], count: int, patience: float
+) -> Iterator[tuple[int, Result | Exception]]:
+    """A pool of one for each process, since a crash fails every task of its pool."""
+    from loky import ProcessPoolExecutor  # unlike the standard pool, it can send a class defined in a notebook
+
+    waiting = list(enumerate(tasks))[::-1]
+    idle: list[Any] = []
+    busy: dict[futures.Future[Any], tuple[int, Any, float]] = {}
     try:
-        yield pool
+        while waiting or busy:
+            while waiting and len(busy) < count:
+                position, task = waiting.pop()
+                pool = idle.pop() if idle else ProcessPoolExecutor(1, initializer=_follow, initargs=[os.getpid()])
+                busy[pool.submit(_attempt, function, task)] = position, pool, time.monotonic()
+            futures.wait(busy, 1, futures.FIRST_COMPLETED)
+            for future, (position, pool, started) in list(busy.items()):
+                if future.done() and not future.exception():
+                    outcome = future.result()
+                    idle.append(pool)
+                elif future.done() or time.monotonic() - started > patience:
+                    cause = str(future.exception()).partition("\n")[0] if future.done() else "it did not answer in time"
+                    outcome = RuntimeError(f"its worker failed: {cause}")
+                    pool.shutdown(kill_workers=True)
+                else:
+                    continue
+                del busy[future]
+                yield position, outcome
     finally:
-        for pid in list(pool._processes):  # a plain shutdown would wait for running tasks, even after Ctrl-C
-            with contextlib.suppress(psutil.Error):
-                kill_tree(psutil.Process(pid))
-        pool.shutdown(cancel_futures=True)
+        for pool in [*idle, *(pool for _, pool, _ in busy.values())]:
+            pool.shutdown(kill_workers=True)
 
 
-def _follow_parent() -> None:
+def _follow(parent: int) -> None:
     """Leave Ctrl-C to the parent, and do not outlive it even if it is killed."""
 
-    def watch(parent: Any) -> None:
-        parent.join()
-        kill_tree(psutil.Process(os.getpid()))
+    def watch() -> None:
+        with contextlib.suppress(psutil.Error):
+            psutil.Process(parent).wait()
+        kill_tree(psutil.Process())
 
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    threading.Thread(target=watch, args=[multiprocessing.parent_process()], daemon=True).start()
+    threading.Thread(target=watch, daemon=True).start()
 
 
-@contextlib.contextmanager
-def _dask(address: str) -> Iterator[futures.Executor]:
+def _on_dask(
+    function: Callable[[Task], Result], tasks: Sequence[Task], address: str, patience: float
+) -> Iterator[tuple[int, Result | Exception]]:
     try:
         from distributed import Client
     except ImportError:
@@ -99,4 +117,10 @@ def _dask(address: str) -> Iterator[futures.Executor]:
             client.wait_for_workers(1, timeout=GRACE)
         except TimeoutError:
             raise ValueError(f"the Dask scheduler at {address} has no workers") from None
-        yield client.get_executor(pure=False)
+        executor = client.get_executor(pure=False)
+        pending = {executor.submit(_attempt, function, task): position for position, task in enumerate(tasks)}
+        while pending:
+            done, _ = futures.wait(pending, patience, futures.FIRST_COMPLETED)
+            for future in done or list(pending):
+                outcome = _attempt(futures.Future.result, future) if done else TimeoutError("no worker answered")
+                yield pending.pop(future), outcome

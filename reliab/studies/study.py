@@ -2,12 +2,11 @@
 
 import copy
 import re
-import warnings
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Self
 
-from reliab.markov.limits import RangeWarning
+from reliab.markov import remarks
 from reliab.models import catalogue
 from reliab.models.fleet import Fleet
 from reliab.models.optimisation import GOALS
@@ -20,6 +19,7 @@ OPTIONAL_GOALS = {name: replace(declared, default=None) for name, declared in GO
 INPUTS: dict[str, Expected] = {**LABELS, **GOALS, **catalogue.PARAMETERS}
 
 RESULTS = ["mttf", "reliability", "unreliability", "availability", "unavailability"]
+UNSOLVED = "not solved: "
 
 ESSENTIALS = {"units", "failure_rate", "repair_rate"}
 EXAMPLE: dict[str, Any] = {
@@ -95,15 +95,31 @@ class Study:
         """Whether the MTTF is finite, though it may be beyond the range of a float."""
         return is_sure_to_fail(self.system)
 
-    def results(self) -> dict[str, Any]:
-        """The measures of a sweep's row. If one is beyond the range of a float, `remark` says so."""
+    def results(self, *, keep_going: bool = False) -> dict[str, Any]:
+        """The measures of a sweep's row, and any `remark` on them.
+
+        With `keep_going`, a measure that cannot be computed costs only itself, and the remark starts with UNSOLVED.
+        """
         system, t = copy.copy(self.system), self.mission_time  # a copy, so that its chains are not kept
-        with warnings.catch_warnings(record=True, action="always", category=RangeWarning) as caught:
-            mttf = system.mttf()
-            mission = (None, None) if t is None else reliability_and_unreliability(system, t)
-            long_run = system.availability(), system.unavailability()
-        results = dict(zip(RESULTS, (mttf, *mission, *long_run), strict=True))
-        return results | ({"remark": "; ".join(str(warning.message) for warning in caught)} if caught else {})
+        groups: dict[tuple[str, ...], Callable[[], Sequence[Any]]] = {
+            ("mttf",): lambda: [system.mttf()],
+            ("availability", "unavailability"): lambda: (system.availability(), system.unavailability()),
+            ("reliability", "unreliability"): lambda: (
+                (None, None) if t is None else reliability_and_unreliability(system, t)
+            ),
+        }
+        results: dict[str, Any] = dict.fromkeys(RESULTS)
+        failures: dict[str, list[str]] = {}
+        with remarks.collecting() as said:
+            for names, solve in groups.items():
+                try:
+                    results.update(zip(names, solve(), strict=True))
+                except ValueError as error:
+                    if not keep_going:
+                        raise
+                    failures.setdefault(str(error), []).append(names[0])
+        said[:0] = [f"{UNSOLVED}{cause} (no {' or '.join(names)})" for cause, names in failures.items()]
+        return results | ({"remark": "; ".join(said)} if said else {})
 
 
 def applies(name: str, values: Mapping[str, Any]) -> bool:

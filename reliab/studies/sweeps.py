@@ -5,11 +5,13 @@ import math
 import warnings
 from collections.abc import Iterable
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import pandas as pd
 from tqdm import tqdm
 
+from reliab.markov.limits import time_limit
 from reliab.models.parameters import suggestion
 from reliab.models.policy import Policy
 from reliab.running.workers import Workers
@@ -17,12 +19,13 @@ from reliab.sheets.decoding import check_rows
 from reliab.sheets.layout import Sheet
 from reliab.sheets.values import Expected
 from reliab.studies.scenarios import read_scenarios
-from reliab.studies.study import INPUTS, RESULTS, Study, applies
+from reliab.studies.study import INPUTS, RESULTS, UNSOLVED, Study, applies
+
+Task = dict[int, Study]  # by the position of its row
 
 LEVELS_PER_TASK = 3_000  # about a fifth of a second's work
 TASKS_WORTH_A_PROCESS = 8
 REMARK = "sweep_remark"
-UNSOLVED = "not solved: "
 
 
 def sweep(
@@ -52,7 +55,7 @@ def sweep(
     for name in grid.keys() - expected.keys():
         raise ValueError(f"unknown parameter {name!r}{suggestion(name, expected)}")
     sheet = Sheet("the sweep", [*map(str, table.columns), *axes], rows)
-    results = sweep_sheet(sheet, Workers(jobs, scheduler), expected=expected)
+    results = sweep_sheet(sheet, Workers(jobs, scheduler, math.inf), expected=expected)
     if REMARK in results:
         warnings.warn(f"some rows need care: see the column {REMARK}", RuntimeWarning, stacklevel=2)
     return results if grid else results.set_axis(table.index)
@@ -61,21 +64,27 @@ def sweep(
 def sweep_sheet(
     sheet: Sheet, workers: Workers, *, expected: dict[str, Expected] = INPUTS, progress: bool = False
 ) -> pd.DataFrame:
-    """All rows are checked before any is solved. A row that cannot be solved gets a remark instead of results."""
+    """All rows are checked before any is solved. A result that cannot be computed gets a remark instead."""
     columns, scenarios = read_scenarios(without_results(sheet), expected, Study.for_sweep, applies)
     tasks = _in_tasks([scenario.checked for scenario in scenarios])
     if len(tasks) < TASKS_WORTH_A_PROCESS:
         workers = Workers(1, workers.scheduler, workers.timeout)
-    solved: dict[int, list[dict[str, Any]]] = {}
+    solved: dict[int, dict[str, Any]] = {}
     with tqdm(total=len(scenarios), unit="row", delay=0.5, disable=not progress) as bar:
-        for position, outcome in workers.run(_solve, tasks):
-            count = len(tasks[position])
-            solved[position] = (
-                [{"remark": f"{UNSOLVED}{outcome}"}] * count if isinstance(outcome, Exception) else outcome
-            )
-            bar.update(count)
+        while tasks:
+            failed: list[Task] = []
+            for position, outcome in workers.run(partial(_solve, timeout=workers.timeout), tasks):
+                task = tasks[position]
+                if not isinstance(outcome, Exception):
+                    solved |= outcome
+                elif len(task) > 1:  # tried again one by one, so that only the row at fault is lost
+                    failed += [{row: study} for row, study in task.items()]
+                else:
+                    solved |= {row: {"remark": f"{UNSOLVED}{outcome}"} for row in task}
+                bar.update(len(solved) - bar.n)
+            tasks = failed
 
-    results = pd.DataFrame([row for position in sorted(solved) for row in solved[position]])
+    results = pd.DataFrame([solved[row] for row in sorted(solved)])
     inputs = [
         scenario.carried | scenario.values | {"policy": scenario.checked.system.policy.name} for scenario in scenarios
     ]
@@ -99,30 +108,28 @@ def without_results(sheet: Sheet) -> Sheet:
 
 
 def unsolved(results: pd.DataFrame) -> list[int]:
-    """The positions of the rows that have no results."""
+    """The positions of the rows that lack some result."""
     return [i for i, remark in enumerate(results.get(REMARK, [])) if str(remark).startswith(UNSOLVED)]
 
 
-def _in_tasks(studies: list[Study]) -> list[list[Study]]:
-    tasks: list[list[Study]] = []
+def _in_tasks(studies: list[Study]) -> list[Task]:
+    tasks: list[Task] = []
     levels = LEVELS_PER_TASK
-    for study in studies:
+    for row, study in enumerate(studies):
         if levels >= LEVELS_PER_TASK:
-            tasks.append([])
+            tasks.append({})
             levels = 0
-        tasks[-1].append(study)
+        tasks[-1][row] = study
         levels += study.system.down_at + 10
     return tasks
 
 
-def _solve(studies: list[Study]) -> list[dict[str, Any]]:
-    rows = []
-    for study in studies:
-        try:
-            rows.append(study.results())
-        except ValueError as error:
-            rows.append({"remark": f"{UNSOLVED}{error}"})
-    return rows
+def _solve(task: Task, timeout: float) -> dict[int, dict[str, Any]]:
+    solved = {}
+    for row, study in task.items():
+        with time_limit(timeout):
+            solved[row] = study.results(keep_going=True)
+    return solved
 
 
 def _is_axis(value: object) -> bool:

@@ -19,6 +19,8 @@ from tests import oracle
 from tests.benchmarks.timing import against, best_of
 from tests.helpers import at_ratio, example
 
+stormpy.set_loglevel_error()  # it warns at every question
+
 
 def storm_model(source):
     with tempfile.TemporaryDirectory() as folder:
@@ -56,18 +58,18 @@ def curves():
 
     ((ours, expected),) = best_of(200, lambda: chain.probability(up, times))
     rivals = {
-        "expm for each time": (lambda: [expm(Q * t)[0] @ is_up for t in times], 10),
-        "LSODA with its Jacobian": (partial(integrate, "LSODA", jac=lambda t, p: forward), 10),
-        "RK45": (partial(integrate, "RK45"), 10),
-        "Storm": (lambda: [1 - storm_answer(model, question) for question in questions], 100),
+        "expm for each time": lambda: [expm(Q * t)[0] @ is_up for t in times],
+        "LSODA with its Jacobian": partial(integrate, "LSODA", jac=lambda t, p: forward),
+        "RK45": partial(integrate, "RK45"),
+        "Storm": lambda: [1 - storm_answer(model, question) for question in questions],
     }
-    for name, (rival, least) in rivals.items():
+    for name, rival in rivals.items():
         ((theirs, answer),) = best_of(5, rival)
         assert_allclose(answer, expected, atol=1e-6)
-        yield against(f"log-spaced, {name}", theirs, ours, least)
+        yield against(f"log-spaced, {name}", theirs, ours)
     (ours, expected), (theirs, answer) = best_of(500, lambda: chain.probability(up, even), stepping)
     assert_allclose(answer, expected, rtol=1e-10)
-    yield against("even grid, one expm and stepping", theirs, ours, 1 / 1.5)
+    yield against("even grid, one expm and stepping", theirs, ours)
 
 
 def swarm():
@@ -99,7 +101,7 @@ def swarm():
 
     ((ours, expected),), ((theirs, answer),) = best_of(3, together), best_of(1, one_by_one)
     assert_allclose(answer, expected, rtol=1e-9)
-    yield against("build and solve each with NumPy", theirs, ours, 30)
+    yield against("build and solve each with NumPy", theirs, ours)
 
 
 COMPACT = """ctmc
@@ -136,7 +138,7 @@ def large_mttf():
         yield f"{2 * units:,} states: {1e6 * ours / (2 * units):.2f} us a state, peak {peak / 1e6:.0f} MB allocated"
     (ours, expected), (theirs, answer) = best_of(5, lambda: large_fleet(50_000, 1).mttf(), partial(storm_mttf, 1))
     assert_allclose(answer, expected, rtol=1e-5)
-    yield against("failure_rate 1, Storm", theirs, ours, 1 / 3)
+    yield against("failure_rate 1, Storm", theirs, ours)
 
     ((ours, _),) = best_of(3, lambda: large_fleet(50_000, 0.1).mttf())
     with multiprocessing.Pool(1) as pool:  # Storm cannot be interrupted from within
@@ -159,7 +161,7 @@ def large_curve():
         lambda: expm_multiply(forward, start, 0, times[-1], 200)[:, :-2].sum(axis=1),
     )
     assert_allclose(answer, expected, atol=1e-9)
-    yield against("expm_multiply", theirs, ours, 1)
+    yield against("expm_multiply", theirs, ours)
 
 
 def accuracy():

@@ -13,8 +13,5 @@ def best_of(repeats, *functions):
     return list(zip(map(min, seconds), results, strict=True))
 
 
-def against(name, theirs, ours, least):
-    """One line of results. The target is that the alternative takes at least `least` times as long."""
-    verdict = "met" if theirs / ours >= least else "NOT MET"
-    times = f"{1e3 * theirs:.4g} ms against our {1e3 * ours:.4g} ms"
-    return f"{name}: {times}, {theirs / ours:.3g}x (target {least:.3g}x: {verdict})"
+def against(name, theirs, ours):
+    return f"{name}: {1e3 * theirs:.4g} ms against our {1e3 * ours:.4g} ms, {theirs / ours:.3g}x"

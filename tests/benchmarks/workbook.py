@@ -28,7 +28,7 @@ def sweeps():
         start_up = seconds(1, 1)
         yield f"start-up: {start_up:.2f} s"
         for rows, jobs in itertools.product((1_000, 10_000), (1, 2)):
-            yield f"{rows:,} rows, {jobs} job(s): {1e3 * (seconds(rows, jobs) - start_up) / rows:.2f} ms a row (aim: 2)"
+            yield f"{rows:,} rows, {jobs} job(s): {1e3 * (seconds(rows, jobs) - start_up) / rows:.2f} ms a row"
 
 
 def redraws():
@@ -38,7 +38,7 @@ def redraws():
         control = Explorer((example(policy),), 10).sliders["failure_rate"]
         moves = [partial(setattr, control, "value", control.value * factor) for factor in (0.1, 0.5, 2, 10)]
         seconds += [taken for taken, _ in best_of(1, *moves)]
-    yield f"median {1e3 * pd.Series(seconds).median():.0f} ms, slowest {1e3 * max(seconds):.0f} ms (aim: 200)"
+    yield f"median {1e3 * pd.Series(seconds).median():.0f} ms, slowest {1e3 * max(seconds):.0f} ms"
 
 
 def reproduce():
@@ -52,4 +52,4 @@ def reproduce():
                 peak = max(peak, sum(process.memory_info().rss for process in [run, *run.children(recursive=True)]))
             time.sleep(0.2)
         assert run.returncode == 0
-        yield f"{time.perf_counter() - started:.0f} s, peak {peak / 1e6:.0f} MB (aim: about a minute, under 1 GB)"
+        yield f"{time.perf_counter() - started:.0f} s, peak {peak / 1e6:.0f} MB"

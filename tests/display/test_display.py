@@ -6,6 +6,7 @@ from reliab import notebook as nb
 from reliab.display.explorer import Explorer
 from reliab.display.figures import fingerprint, lay_out, to_png
 from reliab.display.tables import as_markdown
+from reliab.markov import remarks
 from tests.helpers import close, each_policy, example
 
 
@@ -87,5 +88,11 @@ def test_every_slider_can_go_to_both_ends(policy):
             for end in (control.min, control.max):
                 control.value = 10**end if hasattr(control, "base") else end
                 explorer.redraw()  # an observer's exception would only be logged
-                assert "nan" not in explorer.readout.value
+                values = {name: slider.value for name, slider in explorer.sliders.items()}
+                if values["min_units"] > values["units"]:
+                    assert "cannot be more than units" in explorer.readout.value
+                else:
+                    with remarks.collecting():
+                        mttf = example(policy).replace(**values).mttf()
+                    assert nb.number(mttf, 6) in explorer.readout.value and "nan" not in explorer.readout.value
             explorer.reset()

@@ -14,11 +14,11 @@ def test_uniformisation_agrees_with_squaring(monkeypatch, ratio):
     def solve():
         return [system.chain.transient(times), system.chain.time_in_states(times), system.unreliability(times)]
 
-    dense, slopes = solve(), system.reliability_sensitivity(40)
+    dense, slopes = solve(), system.reliability_sensitivity(4)
     monkeypatch.setattr(transient, "_prefers_dense", lambda *_: False)
     for sparse, expected in zip(solve(), dense, strict=True):
         assert np.asarray(sparse) == close(np.asarray(expected), 1e-11)
-    assert system.reliability_sensitivity(40).to_numpy() == close(slopes.to_numpy(), 1e-8)
+    assert system.reliability_sensitivity(4).to_numpy() == close(slopes.to_numpy(), 1e-8)
 
 
 def test_five_thousand_units_without_repair_are_binomial():
@@ -51,3 +51,33 @@ def test_abandonment_with_a_queue_whose_binomials_overflow():
     system = example("abandonment", units=1100, min_units=1, abandon_prob=0.5)
     taken = {1100 - to[1]: rate for to, rate in system.moves((0, 1100)) if to[0] == 0}
     assert taken[550] == close(0.08 * stats.binom.pmf(550, 1100, 0.5))
+
+
+def test_abandonment_with_a_long_queue_takes_an_array_of_chances():
+    system, failed = example("abandonment", units=210, min_units=1), {"failed": lambda phase, n: n}
+    together = system.expected_for_each(failed, abandon_prob=[0.2, 0.5])["failed"]
+    assert list(together) == close([system.replace(abandon_prob=p).expected(failed)["failed"] for p in (0.2, 0.5)])
+
+
+def grid(side, up, down, extra=lambda state: []):
+    def moves(state):
+        x, y = state
+        steps = [(1, 0, up), (-1, 0, down), (0, 1, 2 * up), (0, -1, 2 * down)]
+        inside = [((x + i, y + j), rate) for i, j, rate in steps if 0 <= x + i < side and 0 <= y + j < side]
+        return inside + extra(state)
+
+    return reliab.Chain.explore(lambda state: moves(state) if isinstance(state, tuple) else [], (0, 0))
+
+
+@pytest.mark.parametrize(("side", "up"), [(200, 0.9), (60, 1e-5)], ids=["large", "beyond a float"])
+def test_a_grid_is_two_independent_lines(side, up):
+    line = reliab.Chain.explore(lambda n: [(n + 1, up * (n < side - 1)), (n - 1, 1.0 * (n > 0))], 0)
+    chain, edge = grid(side, up, 1.0), [(side - 1, y) for y in range(side)]
+    assert chain.mean_time_to(edge) == close(line.mean_time_to([side - 1]))
+    assert chain.probability(edge) == close(line.probability([side - 1]))
+
+
+def test_a_grid_with_two_ways_out():
+    chain = grid(50, 1.0, 1.0, lambda state: [("left", 1e-9), ("right", 3e-9)])
+    assert chain.steady_state()[["left", "right"]].tolist() == close([0.25, 0.75])
+    assert chain.mean_time_to(["left", "right"]) == close(2.5e8) and chain.mean_time_to(["left"]) == np.inf

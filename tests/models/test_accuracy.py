@@ -37,10 +37,12 @@ def test_unreliability_from_an_instant_to_ten_lifetimes(policy, ratio):
 @each_policy
 @pytest.mark.parametrize("ratio", [1, 1e-7])
 def test_elasticities_of_the_mttf(policy, ratio):
-    system = at_ratio(example(policy), ratio)
+    none_zero = {"switch_failure_prob": 0.1, "common_cause_rate": 0.2, "degraded_failure_rate": 1.3}
+    system = at_ratio(example(policy, units=5, min_units=2, **none_zero), ratio)
     elasticities = system.mttf_sensitivity(relative=True)
-    for name in elasticities.index.intersection(list(system.parameters)):
-        assert elasticities[name] == pytest.approx(oracle.elasticity(system, name), abs=1e-10), name
+    expected = {name: oracle.elasticity(system, name) for name in elasticities.index if name in system.parameters}
+    assert all(abs(value) > 1e-100 for value in expected.values())
+    assert elasticities[list(expected)].to_dict() == pytest.approx(expected, abs=1e-12, rel=1e-10)
     rates = [name for name in elasticities.index if "_rate" in name]
     assert elasticities[rates].sum() == close(-1)  # all rates together only change the unit of time
 
@@ -60,6 +62,18 @@ def test_sensitivities_at_zero_and_at_one():
     assert system.replace(switch_failure_prob=1).mttf_sensitivity()["switch_failure_prob"] == close(
         -2 / 10 - 5 * 6 / 100
     )
+
+
+@pytest.mark.parametrize("name", ["spare_failure_rate", "switch_failure_prob"])
+def test_a_sensitivity_at_zero_survives_a_tiny_unreliability(name):
+    system = reliab.system("always-on", units=1, spares=39, failure_rate=1e-6, repair_rate=1)
+    slope = system.reliability_sensitivity(1000)[name]
+    assert 1e-240 < system.unreliability(1000) < 1e-235
+    assert slope == close(
+        (system.unreliability(1000) - system.replace(**{name: 1e-14}).unreliability(1000)) / 1e-14, 1e-5
+    )
+    with pytest.warns(reliab.RangeWarning, match="too small to resolve"):
+        system.replace(spares=52).reliability_sensitivity(1000)
 
 
 @pytest.mark.parametrize("t", [1e-9, 1, 500])

@@ -31,7 +31,8 @@ def test_nothing_in_range_gives_an_empty_table():
 
 def test_a_stock_too_small_to_start_repair_is_left_out():
     system = reliab.system("n-policy", units=4, spares=3, threshold=3, failure_rate=1e-5, repair_rate=0.1)
-    assert system.replace(spares=1).reliability(720) > 0.999 and system.replace(spares=1).availability() == 0
+    with pytest.warns(RuntimeWarning, match=r"stays 'waiting' and repairs nothing, as threshold \(3\) is above"):
+        assert system.replace(spares=1).reliability(720) > 0.999 and system.replace(spares=1).availability() == 0
     assert reliab.cheapest_designs(system, mission_time=720, reliability_target=0.999).spares[0] == 2
 
 
@@ -47,3 +48,12 @@ def test_spares_by_type_change_from_the_last():
 def test_bad_goals_are_named(bad):
     with pytest.raises(ValueError, match=next(iter(bad))):
         reliab.cheapest_designs(example("always-on"), **GOAL | bad)
+
+
+@pytest.mark.filterwarnings("error")
+def test_numpy_scalars_act_as_plain_numbers():
+    system = reliab.system(
+        "always-on", units=np.int8(4), failure_rate=np.float32(2**-10), repair_rate=np.float16(0.125)
+    )
+    goals = {"mission_time": np.float32(100), "reliability_target": 0.99, "spare_cost": np.int16(12_000)}
+    assert reliab.cheapest_designs(system, **goals, spares=np.array([3], np.int16)).cost.tolist() == [36_000]

@@ -131,7 +131,8 @@ def test_probabilities_of_exactly_0_and_1(policy, chance):
 def test_a_repairman_who_never_returns():
     system = example("multiple-vacation", vacation_end_rate=0)
     assert system.mttf() == close(example("always-on", repair_rate=0).mttf())
-    assert system.availability() == 0
+    with pytest.warns(RuntimeWarning, match="stays 'on vacation'"):
+        assert system.availability() == 0
 
 
 @pytest.mark.parametrize(

@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 
 from reliab.papers.ledger import rounds_to
+from reliab.papers.records import read_record
 from tests import oracle
 from tests.helpers import ROOT, close, example, run_reliab, shown_text
 
@@ -113,3 +114,10 @@ def test_a_sixth_paper_from_the_template(cli, tmp_path):
     notebook.write_text(text.replace("../data/template", "../data/published"), "utf-8")
     status, out, _ = cli(*command)
     assert status == 0 and re.search(r"mine +6 +5 +0 +1 +0", out)
+
+    record = tmp_path / "data/published/mine.yaml"
+    record.write_text(record.read_text("utf-8").replace("failure_rate: 0.1", "failure_rate: 1e-1"), "utf-8")
+    assert read_record(record)["parameters"]["failure_rate"] == 0.1
+    record.write_text(record.read_text("utf-8").replace("1e-1", "2e-1"), "utf-8")
+    status, out, _ = cli(*command)
+    assert status == 1 and "none was compared" in out and "failure_rate is 0.1, not 0.2" in out

@@ -1,3 +1,5 @@
+import os
+import sys
 from pathlib import Path
 
 import nbformat
@@ -5,7 +7,7 @@ import pypdf
 import pytest
 
 from reliab.reports import writing
-from tests.helpers import OWN, ROOT, page_text, visible, write_notebook
+from tests.helpers import OWN, ROOT, page_text, run_reliab, visible, write_notebook
 
 
 @pytest.mark.parametrize(
@@ -93,3 +95,13 @@ def test_separate_runs_never_share_a_file(cli, tmp_path):
     path = write_notebook(tmp_path / "n.ipynb", "name = ''", "print(name)")
     reports = [cli("report", path, "-p", "name", name, "--out", tmp_path)[1] for name in ("A/b", "a b", "A/b")]
     assert reports[0] == reports[2] != reports[1]
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="the stand-in is a shell script")
+def test_a_newer_pandoc_on_the_machine_is_not_used(tmp_path, monkeypatch):
+    (tmp_path / "pandoc").write_text("#!/bin/sh\necho pandoc 99.0")
+    (tmp_path / "pandoc").chmod(0o755)
+    monkeypatch.setenv("PATH", f"{tmp_path}{os.pathsep}{os.environ['PATH']}")
+    path = write_notebook(tmp_path / "n.ipynb", "n = 1", nbformat.v4.new_markdown_cell("above\n\n---\n\nbelow"))
+    report = run_reliab("report", path, "--format", "pdf", "--out", tmp_path).stdout.strip()
+    assert "below" in pypdf.PdfReader(report).pages[0].extract_text()

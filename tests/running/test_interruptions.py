@@ -4,6 +4,7 @@ import os
 import signal
 import subprocess
 import sys
+from functools import partial
 from pathlib import Path
 
 import psutil
@@ -46,8 +47,8 @@ def all_gone(folder):
 
 
 def test_a_timeout_leaves_no_kernel(cli, tmp_path):
-    status, _, err = cli("report", sleeper(tmp_path), "--timeout", "10", "--out", tmp_path / "out")
-    assert status == 1 and "timeout of 10 s" in err and all_gone(tmp_path)
+    status, _, err = cli("report", sleeper(tmp_path), "--timeout", "6", "--out", tmp_path / "out")
+    assert status == 1 and "timeout of 6 s" in err and all_gone(tmp_path)
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="Windows has no such signals")
@@ -55,7 +56,8 @@ def test_a_timeout_leaves_no_kernel(cli, tmp_path):
 def test_an_interrupted_batch_leaves_no_kernel_and_no_file(tmp_path, jobs, how):
     (tmp_path / "rows.csv").write_text("name,n\na,1\nb,2\n")
     options = ["--scenarios", tmp_path / "rows.csv", "--jobs", jobs, "--out", tmp_path / "out"]
-    process = subprocess.Popen(reliab_command("report", sleeper(tmp_path), *options))
+    heed_ctrl_c = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)  # a shell ignores it in a job started with &
+    process = subprocess.Popen(reliab_command("report", sleeper(tmp_path), *options), preexec_fn=heed_ctrl_c)
     assert eventually(lambda: len(list(tmp_path.glob("*.pid"))) == 2 * jobs)
     os.kill(process.pid, getattr(signal, how))
     assert process.wait(30) in (130, -9) and all_gone(tmp_path) and not (tmp_path / "out").exists()

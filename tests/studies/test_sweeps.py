@@ -1,10 +1,14 @@
 import csv
 import io
+import os
+import threading
+from concurrent.futures import ThreadPoolExecutor
 
 import pandas as pd
 import pytest
 
 import reliab
+from reliab.studies.study import Study
 from tests.helpers import PARAMETERS, REFERENCE, SCENARIOS, close
 from tests.sheets.samples import CLEAN
 
@@ -41,7 +45,8 @@ def test_one_row_that_cannot_be_solved_does_not_stop_the_others(sweep):
     status, out, err = sweep(CLEAN + "Huge,always-on,1e12,10,5000,1,0,1,,\nSafe,always-on,1,1,200,1e-6,0,1,,\n")
     table = pd.read_csv(io.StringIO(out))
     assert status == 1 and "row 4: not solved: the horizon is too long" in err
-    assert list(table.mttf.isna()) == [False, False, True, False]
+    assert list(table.reliability.isna()) == [False, False, True, False]
+    assert table.mttf.notna().all() and table.availability.notna().all()
     assert "beyond the range of a float" in table.sweep_remark[3]
 
 
@@ -70,3 +75,39 @@ def test_a_grid():
 def test_local_processes_give_the_same_table():
     grid = PARAMETERS["n-policy"] | {"policy": "n-policy", "mission_time": range(1200)}
     assert reliab.sweep(jobs=2, **grid).equals(reliab.sweep(**grid))
+
+
+def test_a_policy_from_a_notebook_runs_in_processes_and_a_crash_costs_one_row():
+    class Local(reliab.POLICIES["always-on"]):
+        patience = reliab.parameter("k", "a parameter with no default")
+
+        def moves(self, phase, failed):
+            if self.patience == 70:
+                os._exit(1)
+            return super().moves(phase, failed)
+
+    grid = {"units": 2, "spares": 250, "failure_rate": 1, "repair_rate": 1}
+    with pytest.warns(RuntimeWarning, match="some rows need care"):
+        results = reliab.sweep(jobs=2, policy=Local, patience=range(120), **grid)
+    assert "its worker failed" in results.sweep_remark[70]
+    assert set(results.mttf.drop(70)) == {reliab.system("always-on", **grid).mttf()}
+
+
+def test_a_serial_sweep_keeps_to_its_timeout(sweep):
+    status, out, err = sweep(CLEAN + "Slow,always-on,1e9,10,2900,0.1,0,1,,\n", "--timeout", 1, "--jobs", 1)
+    assert status == 1 and "row 4: not solved: it was stopped at the timeout of 1 s" in err
+    assert list(pd.read_csv(io.StringIO(out)).reliability.isna()) == [False, False, True]
+
+
+def test_remarks_stay_with_their_rows_under_threads(monkeypatch):
+    both_solving, mttf = threading.Barrier(2, timeout=60), reliab.System.mttf
+    monkeypatch.setattr(reliab.System, "mttf", lambda self: (both_solving.wait(), mttf(self), both_solving.wait())[1])
+    fleet = {"policy": "always-on", "units": 1, "failure_rate": 1e-6, "repair_rate": 1}
+    with ThreadPoolExecutor(2) as pool:
+        huge, plain = pool.map(Study.results, [Study.for_sweep(fleet | {"spares": count}) for count in (200, 1)])
+    assert "beyond the range" in huge["remark"] and "remark" not in plain
+
+
+def test_a_threshold_that_is_never_reached_gets_a_remark(sweep):
+    status, out, _ = sweep(CLEAN.replace("0.125,2,", "0.125,9,"))
+    assert status == 0 and "threshold (9) is above" in pd.read_csv(io.StringIO(out)).sweep_remark[1]

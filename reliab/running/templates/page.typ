@@ -7,6 +7,7 @@
 #show raw.where(block: true): it => block(fill: rgb("#f5f7f9"), inset: 6pt, width: 100%, text(size: 7pt, it))
 #show quote.where(block: true): it => block(fill: rgb("#fdf7ea"), inset: 8pt, width: 100%, it.body)
 #let horizontalrule = line(length: 100%, stroke: 0.4pt)
+#let divider() = horizontalrule
 
 // Without this, a long table overprints the foot of its page.
 #show figure: set block(breakable: true)

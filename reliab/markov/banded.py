@@ -1,0 +1,105 @@
+"""The elimination of `elimination.py` for chains such as grids, in which removing states fills the rows in.
+
+The states are renumbered so that every move is between near neighbours. Fill then stays inside a band round the
+diagonal, and removing a state is one outer product of arrays, some hundred times faster than it is in dictionaries.
+"""
+
+import math
+from collections.abc import Callable, Collection
+from functools import partial
+from typing import Any
+
+import numpy as np
+from numpy.lib.stride_tricks import as_strided
+
+from reliab.markov import elimination, graph, limits
+from reliab.markov.elimination import Result
+from reliab.markov.squaring import Array
+
+WORTH_A_BAND = 1_000_000  # updates in dictionaries
+
+
+def mean_time(rows: graph.Rows, start: int, targets: Collection[int]) -> graph.Rate:
+    def in_band(number: type[Any]) -> graph.Rate:
+        ends, _, times, _ = _solve(graph.stopped_at(rows, targets), start, number)
+        return times.sum() if set(ends.tolist()) <= set(targets) else math.inf
+
+    return _by_either(partial(elimination.mean_time, rows, start, targets), in_band)
+
+
+def steady_state(rows: graph.Rows, start: int) -> dict[int, graph.Rate]:
+    def in_band(number: type[Any]) -> dict[int, graph.Rate]:
+        ends, classes, times, weights = _solve(rows, start, number)
+        sources, targets, rates, _ = graph.as_arrays(rows)
+        limit: dict[int, graph.Rate] = {}
+        for end in ends:
+            members, entering = np.flatnonzero(classes == classes[end]), targets == end
+            chance = times[sources[entering]] @ rates[entering] + (end == start)
+            limit |= dict(zip(members.tolist(), chance * weights[members] / weights[members].sum(), strict=True))
+        return limit
+
+    return _by_either(partial(elimination.steady_state, rows, start), in_band)
+
+
+def _by_either(in_dictionaries: Callable[..., Result], in_band: Callable[[type[Any]], Result]) -> Result:
+    try:
+        return elimination.in_any_range(partial(in_dictionaries, budget=WORTH_A_BAND))
+    except elimination.FillsIn:
+        pass
+    for number in (np.float64, np.longdouble):
+        try:
+            with np.errstate(all="raise"):
+                return in_band(number)
+        except (FloatingPointError, elimination.FillsIn):
+            continue
+    return elimination.in_any_range(in_dictionaries)  # slow, but it needs no band and has no end to its range
+
+
+def _solve(rows: graph.Rows, start: int, number: type[Any]) -> tuple[Array, Array, Array, Array]:
+    """One state of each closed class that can be reached, each state's class, and two weights for each state.
+
+    The first is the time spent there before one of those states is reached. The second is in proportion to the
+    long-run probability within a closed class.
+    """
+    from scipy import sparse  # only large chains pay for the import
+
+    size, reached = len(rows), graph.reachable(rows, start)
+    sources, targets, rates, _ = graph.as_arrays([row if i in reached else {} for i, row in enumerate(rows)])
+    moves = sparse.csr_array((rates, (sources, targets)), shape=(size, size))
+    classes = sparse.csgraph.connected_components(moves, connection="strong")[1]
+    labels, firsts = np.unique(classes, return_index=True)
+    is_closed = ~np.isin(labels, classes[sources[classes[sources] != classes[targets]]])
+    ends = np.intersect1d(firsts[is_closed], list(reached))
+
+    inner = np.setdiff1d(list(reached), ends)
+    among = moves[inner][:, inner]
+    inner = inner[sparse.csgraph.reverse_cuthill_mckee((among + among.T).tocsr(), symmetric_mode=True)]
+    inflows = np.array([inner == start, moves[ends][:, inner].sum(axis=0)], number)
+    both = np.zeros((2, size), number)
+    both[:, inner] = _times_spent(moves[inner][:, inner].tocoo(), moves[inner][:, ends].sum(axis=1), inflows)
+    both[1, ends] = 1
+    return ends, classes, both[0], both[1]
+
+
+def _times_spent(moves: Any, leaks: Array, inflows: Array) -> Array:
+    """For each row of inflows, the weights at which every state's inflow and outflow balance."""
+    size, reach = len(leaks), int(np.abs(moves.row - moves.col).max(initial=1))
+    if size * reach**2 > limits.MAX_BAND_UPDATES or 2 * size * reach > limits.MAX_BAND_CELLS:
+        raise elimination.FillsIn
+    band = np.zeros(size * (2 * reach + 1), inflows.dtype)
+    rates = as_strided(band, (size, size), (2 * reach * band.itemsize, band.itemsize))  # right only inside the band
+    rates[moves.row, moves.col] = moves.data
+    leaks = leaks.astype(inflows.dtype)
+
+    for k in limits.in_time(reversed(range(size))):
+        near = slice(max(k - reach, 0), k)
+        outflow = rates[k, near].sum() + leaks[k]
+        rates[near, k] /= outflow
+        inflows[:, k] /= outflow
+        rates[near, near] += rates[near, k, None] * rates[k, near]
+        inflows[:, near] += inflows[:, k, None] * rates[k, near]
+        leaks[near] += rates[near, k] * leaks[k]
+    for k in range(size):
+        near = slice(max(k - reach, 0), k)
+        inflows[:, k] += (inflows[:, near] * rates[near, k]).sum(axis=1)
+    return inflows

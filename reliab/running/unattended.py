@@ -1,0 +1,23 @@
+"""Loaded into the kernel of a batch run, where nobody can move a slider."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from ipywidgets import interactive
+
+
+def load_ipython_extension(_: object) -> None:
+    """An `interact` can stall the run, and it hides exceptions. Call its function once instead, at the start values."""
+    make_controls = interactive.widgets_from_abbreviations
+
+    def make_and_remember(self: Any, abbreviations: Sequence[tuple[str, Any, Any]]) -> Any:
+        controls = make_controls(self, abbreviations)
+        self.named_controls = {name: control for (name, *_), control in zip(abbreviations, controls, strict=True)}
+        return controls
+
+    def call_once(self: Any, *_: object) -> None:
+        self.f(**{name: control.get_interact_value() for name, control in self.named_controls.items()})
+
+    interactive.widgets_from_abbreviations = make_and_remember
+    interactive.update = call_once
+    interactive._ipython_display_ = lambda self: None
