@@ -3,11 +3,12 @@
 from reliab.display.diagram import diagram
 from reliab.display.explorer import explore
 from reliab.display.figures import show_figure
-from reliab.display.panels import Panel, bars, lines, simulation_check
+from reliab.display.panels import Panel, bars, differences, lines, simulation_check
 from reliab.display.tables import notation, show_table
-from reliab.display.tabulation import as_curves, as_settings, over_time
+from reliab.display.tabulation import as_curves, as_settings, check_same, lifetime_grid, over_time
 from reliab.display.text import Verbatim, agreement, for_plot, label_of, number, percent, plain, say
 from reliab.papers.paper import Paper
+from reliab.running.injection import check_parameters
 from reliab.studies.study import Study
 
 __all__ = [
@@ -19,10 +20,14 @@ __all__ = [
     "as_curves",
     "as_settings",
     "bars",
+    "check_parameters",
+    "check_same",
     "diagram",
+    "differences",
     "explore",
     "for_plot",
     "label_of",
+    "lifetime_grid",
     "lines",
     "notation",
     "number",

@@ -1,6 +1,5 @@
 """What several test files share."""
 
-import doctest
 import html
 import json
 import os
@@ -15,6 +14,7 @@ import nbformat
 import pytest
 
 import reliab
+from tests.examples import blocks, run_block
 
 ROOT = Path(__file__).resolve().parents[1]
 NOTEBOOKS = sorted(ROOT.glob("notebooks/*.ipynb"))
@@ -75,15 +75,9 @@ def run_examples(page, cli):
     """Run a page's Python and its commands, but for those that never end, need a cluster or take a minute."""
     elsewhere = re.compile(r"reliab (lab|app|reproduce$)|--scheduler")
     variables = {"__name__": "example"}
-    for language, code in re.findall(r"(?s)```(\w+)\n(.*?)```", page.read_text("utf-8")):
-        if language == "python":
-            exec(code, variables)
-        elif language == "pycon":
-            example = doctest.DocTestParser().get_doctest(code, {}, page.name, None, 0)
-            example.globs = variables
-            runner = doctest.DocTestRunner(optionflags=doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE)
-            assert not runner.run(example, clear_globs=False).failed
-        elif language == "sh":
+    for language, code in blocks(page.read_text("utf-8")):
+        run_block(language, code, variables)
+        if language == "sh":
             for words in (shlex.split(line, comments=True) for line in code.replace("\\\n", "").splitlines()):
                 if words[:1] == ["reliab"] and not elsewhere.search(" ".join(words)):
                     status, _, err = cli(*words[1:])

@@ -12,7 +12,7 @@ import pandas as pd
 
 from reliab.display.tables import as_markdown
 from reliab.display.text import typeset
-from reliab.papers import reproduction
+from reliab.papers import distance, reproduction
 from reliab.papers.records import paper_notebooks, read_record
 from reliab.running.files import write_whole
 from reliab.running.workbook import Workbook
@@ -31,7 +31,11 @@ def refresh(prefixes):
 
     reproduced = {name: notebook for name, notebook in executed.items() if name in PAPERS}
     cells, claims = reproduction.gather(reproduced)
-    record(reproduction.RECORDED, cells[["id", "paper", "verdict"]], reproduced)
+    record(
+        reproduction.RECORDED,
+        cells[["id", "paper", "verdict", "departure"]].assign(distance=distance.distances(cells)),
+        reproduced,
+    )
     record("claims.csv", claims, reproduced)
     for name, notebook in reproduced.items():
         for stale in ROOT.glob(f"figures/{name}/*.png"):
@@ -41,6 +45,8 @@ def refresh(prefixes):
                 write_whole(ROOT / "figures" / name / file, content)
     for name, notebook in executed.items():
         write_whole(chosen[name], nbformat.writes(without_run_details(notebook)) + "\n")
+    recorded = pd.read_csv(WORKBOOK.published / reproduction.RECORDED)
+    write_whole(ROOT / "figures" / distance.FILE, distance.picture(recorded["paper"], recorded["distance"]))
     for page, text in generated_pages().items():
         write_whole(page, text)
     return len(executed) == len(chosen)
@@ -68,13 +74,20 @@ def without_run_details(notebook):
 def generated_pages():
     """Each page with its parts between <!-- name --> and <!-- /name --> written afresh from data/published."""
     papers = list(PAPERS)
-    cells, claims = (pd.read_csv(WORKBOOK.published / file) for file in (reproduction.RECORDED, "claims.csv"))
+    cells, claims = (
+        pd.read_csv(WORKBOOK.published / file, na_filter=False) for file in (reproduction.RECORDED, "claims.csv")
+    )
     errata = []
     for name in papers:
         paper = read_record(WORKBOOK.published / f"{name}.yaml")
         lines = [f"- **{erratum['where']}.** {erratum['finding']}" for erratum in paper["errata"]]
         errata += [f"### {name}", paper["citation"], typeset("\n".join(lines))]
-    parts = {"scoreboard": as_markdown(reproduction.scoreboard(cells, claims, papers)), "errata": "\n\n".join(errata)}
+    contradicted = claims[claims["result"] == "fails"].drop(columns="result").reset_index(drop=True)
+    parts = {
+        "scoreboard": as_markdown(reproduction.scoreboard(cells, papers)),
+        "contradictions": as_markdown(contradicted.rename(columns={"in_print": "true in print"})),
+        "errata": "\n\n".join(errata),
+    }
     marked = re.compile(rf"(?s)<!-- ({'|'.join(parts)}) -->.*?<!-- /\1 -->")
     pages = [ROOT / "README.md", *ROOT.glob("docs/*.md")]
     return {

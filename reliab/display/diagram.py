@@ -19,7 +19,7 @@ from reliab.models.system import System
 Arrows = dict[tuple[State, State], str]
 
 MAX_COLUMNS = 10
-ROW_HEIGHT = 1.1  # inches
+LONGEST_FAILURE_LABEL = 6
 FAILURE, REPAIR, PHASE_CHANGE, JUMP = COLOURS[3], COLOURS[0], "#333333", COLOURS[7]
 
 
@@ -27,21 +27,24 @@ def diagram(system: System, *, long_run: bool = False) -> Panel:
     """The chain up to the first failure, or the long-run chain. Runs of like columns shrink to dots."""
     chain = system.long_run_chain if long_run else system.chain
     transitions = chain.transitions()
-    arrows = _labels(system, transitions)
+    failures = _failure_rates(system)
+    arrows = _labels(system, transitions, failures)
     shown = _levels_to_show(arrows, system.down_at)
     phases = [phase for phase in system.policy.phases if any(state[0] == phase for state in chain.states)]
     jumps = _sample_jumps(arrows, shown, phases)
     column_of = _columns(shown)
     spacing = min(1.25, 8.2 / max(column_of.values()))
+    longest = max((printed_length(label) for (a, b), label in arrows.items() if a[1] == b[1]), default=0)
+    row_height = max(1.15, min(0.55 + 0.115 * longest, 1.6))  # inches, with room for a label along its arrow
     width = spacing * max(column_of.values()) + 2.2
 
     def place(state: State) -> Any:
-        return np.array([spacing * column_of[state[1]], -ROW_HEIGHT * phases.index(state[0])])
+        return np.array([spacing * column_of[state[1]], -row_height * phases.index(state[0])])
 
     def draw(ax: Axes) -> None:
         ax.set(
             xlim=(-1.75, width - 1.75),
-            ylim=(-ROW_HEIGHT * (len(phases) - 1) - 0.85, 0.8 if jumps else 0.45),
+            ylim=(-row_height * (len(phases) - 1) - 0.85, 0.8 if jumps else 0.45),
             aspect="equal",
         )
         ax.set_axis_off()
@@ -56,20 +59,38 @@ def diagram(system: System, *, long_run: bool = False) -> Panel:
 
         for (source, target), label in arrows.items():
             if abs(source[1] - target[1]) <= 1 and (source[1] in shown or target[1] in shown):
-                _draw_arrow(ax, place(source), place(target), label, two_way=(target, source) in arrows)
+                _draw_arrow(ax, place(source), place(target), label, row_height, two_way=(target, source) in arrows)
         for source, target in jumps:
             across = (place(target) - place(source))[0]
             ax.add_patch(_arrow(place(source), place(target), -(1.1 if across > 0 else 1.45) / across, JUMP))
-        note = "Circles count failed units. Thick ring: start. Filled: down. λ_n takes n failed to n + 1."
-        note += " Grey: jumps of several units, shown for one state only." if jumps else ""
+        note = "Circles count failed units. Thick ring: start. Filled: down."
+        note += "" if failures else " λ_n takes n failed to n + 1."
+        note += " Grey: an example of the jumps of several units." if jumps else ""
         note = for_plot(textwrap.fill(note, int(15 * max(width, 5))))
         ax.text(-1.7, ax.get_ylim()[0], note, fontsize=8.5, color="#555555", va="bottom")
 
     data = pd.DataFrame([(str(a), str(b), rate) for a, b, rate in transitions], columns=["from", "to", "rate"])
-    return Panel(draw, data, (max(width, 6.4), ROW_HEIGHT * len(phases) + (0.6 if jumps else 0.25)))
+    names = "; ".join(system.policy.phases[phase] for phase in phases)
+    description = f"State diagram with 0 to {system.down_at} failed units across, and a row for each phase: {names}."
+    size = max(width, 6.4), row_height * len(phases) + (0.7 if jumps else 0.35)
+    return Panel(draw, data, size, description=description)
 
 
-def _labels(system: System, transitions: list[tuple[State, State, float]]) -> Arrows:
+def _failure_rates(system: System) -> list[Any]:
+    """Each level's failure rate written out, such as 2λ, if the fleet is small and they are all short."""
+    fleet = system.fleet
+    used = [name for name, value in fleet.parameters.items() if isinstance(value, float) and value]
+    twin = with_stand_ins(fleet, {name: Symbol.named(fleet.declared[name].symbol) for name in used})
+    try:
+        levels = range(system.down_at if system.down_at <= 6 else 0)
+        rates: list[Any] = [sum(rate for after, rate in twin.failures(n) if after == n + 1) for n in levels]
+    except (TypeError, ValueError):
+        return []
+    is_short = all(isinstance(rate, Symbol) and printed_length(str(rate)) <= LONGEST_FAILURE_LABEL for rate in rates)
+    return rates if is_short else []
+
+
+def _labels(system: System, transitions: list[tuple[State, State, float]], failures: list[Any]) -> Arrows:
     """Run the policy's rule on symbols. Where it cannot take them, the label is the number."""
     policy = system.policy
     symbols = {name: Symbol.named(known.symbol) for name, known in policy.declared.items() if known.is_continuous}
@@ -85,7 +106,7 @@ def _labels(system: System, transitions: list[tuple[State, State, float]]) -> Ar
             arrows[source, target] = f"{rate:.3g}"
             continue
         if target == (policy.phase_after_failure(source[0], source[1] + 1), source[1] + 1):
-            terms.append(Symbol.named(f"λ_{source[1]}"))
+            terms.append(failures[source[1]] if failures else Symbol.named(f"λ_{source[1]}"))
         total = sum(terms) if terms else rate
         arrows[source, target] = f"${total}$" if isinstance(total, Symbol) else f"{total:.3g}"
     return arrows
@@ -116,11 +137,10 @@ def _columns(shown: set[int]) -> dict[int, int]:
 
 
 def _sample_jumps(arrows: Arrows, shown: set[int], phases: list[Any]) -> list[tuple[State, State]]:
-    """In the top row that has any: the jumps up from its lowest state, and down from its highest."""
+    """The shortest jump up and the longest down, since all of them would be a tangle."""
     jumps = [(a, b) for a, b in arrows if abs(a[1] - b[1]) > 1 and a[1] in shown and b[1] in shown]
-    lowest = min((a for a, b in jumps if b[1] > a[1]), key=lambda a: (phases.index(a[0]), a[1]), default=None)
-    highest = min((a for a, b in jumps if b[1] < a[1]), key=lambda a: (phases.index(a[0]), -a[1]), default=None)
-    return [(a, b) for a, b in jumps if a == (lowest if b[1] > a[1] else highest)]
+    jumps.sort(key=lambda jump: (phases.index(jump[0][0]), abs(jump[0][1] - jump[1][1]), jump[0][1]))
+    return [(a, b) for a, b in jumps if b[1] > a[1]][:1] + [(a, b) for a, b in jumps if b[1] < a[1]][-1:]
 
 
 def _draw_state(ax: Axes, place: Any, state: State, system: System) -> None:
@@ -133,14 +153,14 @@ def _draw_state(ax: Axes, place: Any, state: State, system: System) -> None:
     )
 
 
-def _draw_arrow(ax: Axes, start: Any, end: Any, label: str, *, two_way: bool) -> None:
+def _draw_arrow(ax: Axes, start: Any, end: Any, label: str, row_height: float, *, two_way: bool) -> None:
     across, down = end - start
-    rows = round(abs(down) / ROW_HEIGHT)
+    rows = round(abs(down) / row_height)
     colour = FAILURE if across > 0 else REPAIR if across < 0 else PHASE_CHANGE
     if across and rows:
         bend, along = 0.0, 0.5 if rows == 1 else 0.38 if down > 0 else 0.72
     elif rows > 1:  # swing round the states in between
-        bend, along = -0.85 / (rows * ROW_HEIGHT), 0.5 / rows
+        bend, along = -1.0 / (rows * row_height), 0.5 / rows
     else:
         bend, along = -0.22 if two_way else 0.0, 0.5
     ax.add_patch(_arrow(start, end, bend, colour))

@@ -1,9 +1,8 @@
 """The kinds of plot. Each takes a table: its index is the x axis, and its columns are the legend."""
 
 import textwrap
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from itertools import cycle
 from typing import Any
 
 import numpy as np
@@ -11,12 +10,12 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from reliab.display.text import Verbatim, for_plot
-from reliab.markov.limits import TooLargeError
 from reliab.models.system import System
 
-# Okabe and Ito's colour-blind-safe palette, with grey for its yellow, which is faint on white.
-COLOURS = ["#0072B2", "#E69F00", "#009E73", "#D55E00", "#CC79A7", "#56B4E9", "#000000", "#999999"]
+# Okabe and Ito's colour-blind-safe palette, with grey for its yellow, which is faint on white, and a ninth.
+COLOURS = ["#0072B2", "#E69F00", "#009E73", "#D55E00", "#CC79A7", "#56B4E9", "#000000", "#999999", "#5D3A9B"]
 DASHES = ["-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1))]
+MAX_EVENTS_IN_A_RUN = 30_000  # a few seconds of simulation
 
 
 @dataclass(frozen=True)
@@ -27,51 +26,74 @@ class Panel:
     data: pd.DataFrame
     size: tuple[float, float] = (4.6, 3.2)  # inches
     projection: str | None = None
+    description: str = ""  # for a reader who cannot see it
 
 
-def lines(table: Any, y: str, *, title: str = "", log: str = "", mark: float | None = None) -> Panel:
-    """A curve for each column. `log` is "x", "y" or "xy", and `mark` is a place on the x axis to point out."""
+def lines(
+    table: Any,
+    y: str,
+    *,
+    title: str = "",
+    log: str = "",
+    mark: float | None = None,
+    limits: tuple[float, float] | None = None,
+    palette: Sequence[Any] = (),
+) -> Panel:
+    """A curve for each column. `log` is "x", "y" or "xy", and `mark` is a place on the x axis to point out.
+
+    Panels with the same `limits` share a vertical scale. With `palette`, a list of all the names that a notebook
+    plots, each name keeps its colour.
+    """
     data = pd.DataFrame(table)
 
     def draw(ax: Axes) -> None:
         marker = "o" if len(data) <= 12 else None
-        for (name, values), colour, dashes in zip(data.items(), cycle(COLOURS), cycle(DASHES), strict=False):
-            label = for_plot(name) if data.shape[1] > 1 else None
-            ax.plot(data.index, values, color=colour, linestyle=dashes, marker=marker, markersize=4, label=label)
-        ax.locator_params(axis="x", nbins=6, integer=data.index.dtype.kind == "i")
-        ax.locator_params(axis="y", integer=all(kind.kind == "i" for kind in data.dtypes))
+        for i, ((name, values), colour) in enumerate(zip(data.items(), _colours(data, palette), strict=True)):
+            look: dict[str, Any] = {"color": colour, "linestyle": DASHES[i % len(DASHES)]}
+            ax.plot(data.index, values, marker=marker, markersize=4, label=_legend(name, data, palette), **look)
+        ax.locator_params(axis="x", nbins=5 if ax.bbox.width > 250 else 3, integer=data.index.dtype.kind == "i")
+        ax.locator_params(axis="y", nbins=6, integer=all(kind.kind == "i" for kind in data.dtypes))
         if mark is not None:
-            ax.axvline(mark, color=COLOURS[3], linestyle=":")
-        _finish(ax, data, y, title, log)
+            ax.axvline(mark, color="#444444", linestyle=":", linewidth=1.2)
+        _finish(ax, data, y, title, log, limits)
 
-    return Panel(draw, data)
+    return Panel(draw, data, description=_described("Line chart", data, y))
 
 
-def bars(table: Any, y: str, *, title: str = "") -> Panel:
-    """A group of bars for each row, with a bar for each column."""
+def differences(curves: pd.DataFrame, y: str) -> Panel:
+    """Each curve less the first, for curves that lie on top of one another."""
+    return lines(curves.sub(curves.iloc[:, 0], axis=0), f"change in {y} from {curves.columns[0]}")
+
+
+def bars(
+    table: Any, y: str, *, title: str = "", limits: tuple[float, float] | None = None, palette: Sequence[Any] = ()
+) -> Panel:
+    """A group of bars for each row, with a bar for each column. The scale is logarithmic if they differ a lot."""
     data = pd.DataFrame(table)
 
     def draw(ax: Axes) -> None:
-        width = 0.82 / data.shape[1]
-        for i, ((name, values), colour) in enumerate(zip(data.items(), cycle(COLOURS), strict=False)):
-            label = for_plot(name) if data.shape[1] > 1 else None
-            places = np.arange(len(data)) + (i + 0.5) * width - 0.41
-            ax.bar(places, values.replace(np.inf, np.nan), width, color=colour, label=label)
-        ax.set_xticks(range(len(data)), [f"{x:.4g}" if isinstance(x, float) else for_plot(x) for x in data.index])
+        width, heights = 0.82 / data.shape[1], data.replace(np.inf, np.nan)
+        for i, ((name, values), colour) in enumerate(zip(heights.items(), _colours(data, palette), strict=True)):
+            centres = np.arange(len(data)) + (i + 0.5) * width - 0.41
+            ax.bar(centres, values, width, color=colour, label=_legend(name, data, palette))
+        ax.set_xticks(range(len(data)), [f"{x:.3g}" if isinstance(x, float) else for_plot(x) for x in data.index])
         ax.grid(False, axis="x")
-        _finish(ax, data, y, title)
+        ax.locator_params(axis="y", nbins=5)
+        low, high = limits or (data.to_numpy().min(), data.to_numpy().max())
+        _finish(ax, data, y, title, "y" if 0 < 500 * low < high else "", limits)
 
-    return Panel(draw, data)
+    return Panel(draw, data, description=_described("Bar chart", data, y))
 
 
 def simulation_check(system: System, horizon: float, *, runs: int = 2000) -> Panel:
     """The solved reliability, under an estimate from seeded simulation with its 95% intervals."""
     times = np.linspace(0, horizon, 101)
     solved = pd.DataFrame({"solved": system.reliability(times)}, pd.Index(times, name="time, t"))
-    try:
-        sample = system.simulated_reliability(times[10::10], runs=runs)
-    except TooLargeError:
+    chances = system.long_run_chain.steady_state().to_dict()
+    pace = sum(chances[source] * rate for source, _, rate in system.long_run_chain.transitions())
+    if pace * horizon > MAX_EVENTS_IN_A_RUN:
         return lines(solved, "reliability, R(t)", title="too many events to simulate")
+    sample = system.simulated_reliability(times[10::10], runs=runs)
 
     def draw(ax: Axes) -> None:
         ax.plot(times, solved["solved"], color=COLOURS[0], label="solved")
@@ -80,17 +102,33 @@ def simulation_check(system: System, horizon: float, *, runs: int = 2000) -> Pan
         ax.errorbar(sample.index, sample.estimate, errors, fmt="o", ms=3, capsize=3, color=COLOURS[3], label=label)
         _finish(ax, solved, "reliability, R(t)")
 
-    return Panel(draw, solved.join(sample))
+    return Panel(draw, solved.join(sample), description="The solved reliability, with simulated points and intervals.")
 
 
-def _finish(ax: Axes, data: pd.DataFrame, y: str, title: str = "", log: str = "") -> None:
+def _finish(ax: Axes, data: pd.DataFrame, y: str, title: str = "", log: str = "", limits: Any = None) -> None:
     ax.set(xlabel=_wrapped(data.index.name or ""), ylabel=_wrapped(y), title=for_plot(title))
     if "x" in log:
         ax.set_xscale("log")
     if "y" in log and ((data > 0) & (data < np.inf)).any(axis=None):
-        ax.set_yscale("log", nonpositive="mask")
+        ax.set_yscale("log", nonpositive="clip" if ax.patches else "mask")  # a bar starts at 0
+    if limits:
+        ax.set_ylim(limits[0], limits[1] + 0.03 * (limits[1] - limits[0]))
+
+
+def _colours(data: pd.DataFrame, palette: Sequence[Any]) -> list[str]:
+    places = [list(palette).index(name) for name in data] if len(palette) else range(data.shape[1])
+    return [COLOURS[place % len(COLOURS)] for place in places]
+
+
+def _legend(name: object, data: pd.DataFrame, palette: Sequence[Any]) -> str | None:
+    return for_plot(name) if data.shape[1] > 1 or len(palette) else None
+
+
+def _described(kind: str, data: pd.DataFrame, y: str) -> str:
+    series = f", for {', '.join(map(str, data.columns))}" if data.shape[1] > 1 else ""
+    return f"{kind} of {y}" + (f" against {data.index.name}" if data.index.name else "") + f"{series}."
 
 
 def _wrapped(label: object) -> str:
-    text = textwrap.fill(str(label), 42)
+    text = textwrap.fill(str(label), 36)
     return for_plot(Verbatim(text) if isinstance(label, Verbatim) else text)

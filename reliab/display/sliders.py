@@ -8,26 +8,30 @@ import ipywidgets as widgets
 
 from reliab.display.text import SYMBOL
 from reliab.models.parameters import Parameter
+from reliab.models.system import System
 
 DECADES = 3
 STEPS_PER_DECADE = 20
-# Spans with styles, because a description's <sub> is stripped and its long line is clipped.
-SUBSCRIPT = r'\1<span style="vertical-align:-1px;font-size:smaller;line-height:0">\2</span>'
-WRAPPING = '<span style="display:inline-block;vertical-align:middle;white-space:normal;line-height:1">{}</span>'
+SUBSCRIPT = r'\1<span style="vertical-align:-2px;font-size:smaller;line-height:0">\2</span>'  # <sub> is stripped
+MAIN_OF_A_POLICY = 4
+
+
+def main_parameters(system: System) -> list[str]:
+    """Those whose sliders are in view. The rest are folded."""
+    own = [name for name, known in system.policy.declared.items() if known.is_required or known.kind == "count"]
+    return ["units", "min_units", "spares", "failure_rate", *own[:MAIN_OF_A_POLICY]]
 
 
 def slider(declared: Parameter, value: Any, label: str, typical_rate: float) -> Any:
     """Rates move on a log scale around their value. One that is 0 starts there, then climbs to `typical_rate`."""
     common = {
         "value": value,
-        "description": WRAPPING.format(SYMBOL.sub(SUBSCRIPT, escape(label))),
+        "description": SYMBOL.sub(SUBSCRIPT, escape(label)),
         "description_allow_html": True,
         "tooltip": label.replace("_", ""),
-        "style": {"description_width": "290px"},
-        "layout": widgets.Layout(width="500px", height="auto", min_height="24px"),
     }
     if declared.kind == "flag":
-        return widgets.Checkbox(**common)
+        return widgets.Checkbox(indent=False, **common)
     if declared.kind == "count":
         return widgets.IntSlider(min=declared.minimum, max=value + max(10, min(value, 50)), **common)
     if declared.kind == "probability":

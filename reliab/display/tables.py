@@ -1,23 +1,36 @@
 """Tables, printed in full with every number formatted, so that nbval sees any change."""
 
+import re
 from collections.abc import Callable, Mapping
+from html import escape
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from IPython.display import Markdown, display
 
-from reliab.display.text import Verbatim, plain, typeset
+from reliab.display.text import SYMBOL, Verbatim, plain, typeset
 from reliab.models.system import System
 
 Format = str | Callable[[float], str]
 
 
 def show_table(
-    table: "pd.DataFrame | pd.Series[Any]", title: str = "", fmt: Format | Mapping[str, Format] = ".6g"
+    table: "pd.DataFrame | pd.Series[Any]",
+    title: str = "",
+    fmt: Format | Mapping[str, Format] = ".6g",
+    *,
+    folded: bool = False,
 ) -> None:
     """Show a table. `fmt` is a format, such as ".4f" or a function, for all the numbers or for each column."""
-    display(Markdown(as_markdown(pd.DataFrame(table), title, fmt)))
+    markdown = as_markdown(pd.DataFrame(table), "" if folded else title, fmt)
+    display(Markdown(fold(title or "Table", markdown) if folded else markdown))
+
+
+def fold(title: str, markdown: str) -> str:
+    """Hidden until the reader clicks on the title."""
+    summary = SYMBOL.sub(r"\1<sub>\2</sub>", escape(title, quote=False))
+    return f"<details>\n<summary>{summary}</summary>\n\n{markdown}\n\n</details>"
 
 
 def as_markdown(table: pd.DataFrame, title: str = "", fmt: Format | Mapping[str, Format] = ".6g") -> str:
@@ -41,7 +54,7 @@ def _cell(value: object, fmt: Format) -> str:
     if isinstance(value, float | np.floating):
         if np.isnan(value):
             return ""
-        return format(float(value), "z" + fmt) if isinstance(fmt, str) else fmt(float(value))
+        return format(float(value), re.sub(r"^[+ -]?", r"\g<0>z", fmt)) if isinstance(fmt, str) else fmt(float(value))
     if isinstance(value, tuple):
         return ", ".join(_cell(item, fmt) for item in value)
     return plain(value) if isinstance(value, Verbatim) else typeset(str(value))

@@ -1,6 +1,7 @@
-"""Test a stated trend or ordering on computed numbers. Each test gives (holds, the numbers).
+"""Test a stated trend or ordering on computed numbers. Each test gives (outcome, the numbers).
 
-`holds` is None where the numbers are too close to tell, as when every reliability rounds to 1.
+The outcome is True, False, "marginal" for a reversal too small to matter, or None where the numbers are too close to
+tell, as when every reliability rounds to 1.
 """
 
 from collections.abc import Sequence
@@ -13,45 +14,88 @@ import pandas as pd
 from reliab.display.text import axis_symbol
 
 Direction = Literal["rises", "falls"]
-COLUMNS = ["paper", "where", "claim", "result", "evidence"]
+Outcome = bool | Literal["marginal"] | None
+COLUMNS = ["paper", "where", "claim", "result", "evidence", "in_print"]
 ROUNDING = 1e-12  # a relative change below this is no change
+MARGINAL = 0.01
+HARDLY = 0.1
+MEANINGS = {
+    "holds": "true of the model as described",
+    "marginal": f"reversed, but by less than {MARGINAL:.0%}",
+    "depends": "true or not according to a value or a reading that we had to choose",
+    "fails": "contradicted by the model as described",
+    "undecided": "too close to tell",
+}
 
 
-def trend(values: Any, direction: Direction) -> tuple[bool | None, str]:
+def row(where: str, statement: str, test: tuple[Outcome, str], depends: str, in_print: Outcome) -> dict[str, str]:
+    """A line of claims.csv. Where a choice of ours decides the matter, it is not held against the paper."""
+    outcome, evidence = test
+    result: str = (
+        "undecided" if outcome is None else outcome if isinstance(outcome, str) else "holds" if outcome else "fails"
+    )
+    if depends and result != "holds":
+        result, evidence = "depends", f"{evidence}. {depends}"
+    printed = "" if in_print is None else "no" if in_print in (False, "marginal") else "yes"
+    return dict(zip(COLUMNS[1:], (where, statement, result, evidence, printed), strict=True))
+
+
+def trend(values: Any, direction: Direction) -> tuple[Outcome, str]:
     """Whether a Series, or every column of a table, moves that way down its index and never the other."""
     table = pd.DataFrame(values).astype(float)
-    with np.errstate(invalid="ignore"):
-        steps = np.diff(table.to_numpy(), axis=0) * (1 if direction == "rises" else -1)
-    noise = ROUNDING * table.abs().max().to_numpy()
-    against, along = (steps < -noise).any(axis=0), (steps > noise).any(axis=0)
-    example = int(against.argmax() if against.any() else np.nan_to_num(steps.sum(axis=0)).argmax())
+    signed = table.to_numpy() * (1 if direction == "rises" else -1)
+    reversals = _shortfall(signed, np.maximum.accumulate(signed))
+    gains = _shortfall(signed[0], signed[-1])
+    against = reversals.max(axis=0) > ROUNDING
+    example = int(reversals.max(axis=0).argmax() if against.any() else gains.argmax())
 
     column = table.iloc[:, example]
-    turn = int(np.nan_to_num(steps[:, example]).argmin()) if against.any() else len(column) // 2
-    shown = column if len(column) <= 5 else column.iloc[sorted({0, turn, turn + 1, len(column) - 1})]
-    evidence = f"{_distinct(shown)} at {axis_symbol(table.index)} = {', '.join(f'{x:g}' for x in shown.index)}"
-    if table.shape[1] > 1:
-        case = f"{axis_symbol(table.columns)}={column.name:g}" if isinstance(column.name, Real) else column.name
-        evidence += f" ({case})"
-        if against.any():
-            evidence += f"; against the claim in {against.sum()} of {table.shape[1]} cases"
-    return False if against.any() else bool(along.any()) or None, evidence
+    worst = int(reversals[:, example].argmax()) if against.any() else len(column) // 2
+    places = sorted({0, int(signed[: worst + 1, example].argmax()), worst, len(column) - 1})
+    evidence = _listed(table, column if len(column) <= 5 else column.iloc[places])
+    if against.any():
+        cases = f" in {against.sum()} of {table.shape[1]} cases," if table.shape[1] > 1 else ""
+        evidence += f"; reversed{cases} by up to {100 * reversals.max():.2g}%"
+    return _outcome(reversals.max(), (gains > ROUNDING).any()), evidence
 
 
-def ordering(values: Any, order: Sequence[str]) -> tuple[bool | None, str]:
+def ordering(values: Any, order: Sequence[str]) -> tuple[Outcome, str]:
     """Whether the named entries of a Series, or of every row of a table, run from largest to smallest."""
     table = (values.to_frame().T if isinstance(values, pd.Series) else values)[list(order)]
     before, after = table.to_numpy(float)[:, :-1], table.to_numpy(float)[:, 1:]
-    in_order = (before > after).all(axis=1)
-    reversed_ = ((before < after) & ~np.isclose(before, after, rtol=ROUNDING, atol=0)).any(axis=1)
-    row = table.iloc[int(reversed_.argmax() if reversed_.any() else in_order.argmin())].sort_values(ascending=False)
-    evidence = ", ".join(f"{name} {value:.5g}" for name, value in row.items())
+    in_order, reversals = (before > after).all(axis=1), _shortfall(before, after).max(axis=1)
+    shown = table.iloc[int(reversals.argmax() if reversals.any() else in_order.argmin())].sort_values(ascending=False)
+    evidence = ", ".join(f"{name} {value:.5g}" for name, value in shown.items())
     if len(table) > 1:
-        evidence += f" ({row.name}); in order in {in_order.sum()} of {len(table)} cases"
-    return False if reversed_.any() else bool(in_order.all()) or None, evidence
+        evidence += f" ({shown.name}); in order in {in_order.sum()} of {len(table)} cases"
+    return _outcome(reversals.max(), in_order.all()), evidence
 
 
-def _distinct(values: "pd.Series[float]") -> str:
-    """With enough digits to tell the values apart."""
+def flatness(values: Any) -> tuple[Outcome, str]:
+    """Whether a Series, or every column of a table, hardly changes down its index."""
+    table = pd.DataFrame(values).astype(float)
+    spreads = _shortfall(table.min().to_numpy(), table.max().to_numpy())
+    column = table.iloc[:, int(spreads.argmax())]
+    ends = column.iloc[sorted({int(column.argmin()), int(column.argmax())})]
+    return bool(spreads.max() < HARDLY), f"{_listed(table, ends)}; it moves by {100 * spreads.max():.2g}%"
+
+
+def _shortfall(values: Any, marks: Any) -> Any:
+    """How far each value is below its mark, as a share of the larger of the two."""
+    with np.errstate(invalid="ignore"):
+        return np.nan_to_num((marks - values) / np.maximum(abs(values), abs(marks))).clip(0)
+
+
+def _outcome(reversal: float, has_moved: Any) -> Outcome:
+    if reversal <= ROUNDING:
+        return bool(has_moved) or None
+    return "marginal" if reversal < MARGINAL else False
+
+
+def _listed(table: pd.DataFrame, values: "pd.Series[float]") -> str:
+    """Some of a column's values, with enough digits to tell them apart."""
     digits = next((d for d in range(4, 10) if len({f"{x:.{d}g}" for x in values}) == len(values)), 6)
-    return ", ".join(f"{float(f'{x:.{digits}g}'):.10g}" for x in values)
+    numbers = ", ".join(f"{float(f'{x:.{digits}g}'):.10g}" for x in values)
+    case = f"{axis_symbol(table.columns)}={values.name:g}" if isinstance(values.name, Real) else values.name
+    where = f"{axis_symbol(table.index)} = {', '.join(f'{x:g}' for x in values.index)}"
+    return f"{numbers} at {where}" + (f" ({case})" if table.shape[1] > 1 else "")

@@ -10,7 +10,9 @@ from typing import Any
 import pandas as pd
 
 VERDICTS = ["reproduced", "reconstructed", "misprint", "unexplained"]  # from best to worst
-COLUMNS = ["id", "printed", "computed", "verdict", "note", "described"]
+COLUMNS = ["id", "printed", "computed", "verdict", "note", "described", "departure"]
+DEPARTURES = ["none", "corrected parameter", "detail of definition", "another computation"]
+OWN_CHOICE = "The match rests on a choice made for this one cell, so it is no evidence."
 PRINTED_COLUMNS = ["id", "table", "setting", "quantity", "printed"]
 
 Agrees = Callable[[str, float], bool]

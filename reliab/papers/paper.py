@@ -9,17 +9,19 @@ from typing import Any
 import pandas as pd
 from IPython.display import display
 
-from reliab.display.figures import show_figure
+from reliab.display.figures import show_figure, show_gallery
 from reliab.display.panels import Panel
-from reliab.display.tables import as_markdown, show_table
-from reliab.display.text import axis_symbol, label_of, say
+from reliab.display.tables import show_table
+from reliab.display.text import axis_symbol, label_of, say, typeset
 from reliab.models import catalogue
 from reliab.models.fleet import Fleet
 from reliab.models.parameters import scalars, suggestion
 from reliab.models.policy import Policy
 from reliab.models.system import System
-from reliab.papers import claims, ledger
+from reliab.papers import claims, ledger, summary
+from reliab.papers.ranges import placed_around
 from reliab.papers.records import read_record
+from reliab.running.injection import check_parameters
 from reliab.running.workbook import Workbook
 
 
@@ -38,12 +40,13 @@ class Paper:
         self._record = read_record(files[name])
         self._printed = ledger.read_printed(files[name].with_suffix(".csv"))
         self._published: dict[str, Any] = self._record["parameters"]
+        check_parameters(variables, self._published)
         if missing := [key for key in self._published if key not in variables]:
             raise ValueError(f"run the parameters cell first: it must set {', '.join(missing)}")
         self.values = {key: variables[key] for key in self._published}
         self._changed = {key: value for key, value in self.values.items() if value != self._published[key]}
         self._cells: dict[str, dict[str, Any]] = {}
-        self._claims: dict[tuple[str, str], tuple[str, str]] = {}
+        self._claims: dict[tuple[str, str], dict[str, str]] = {}
         self._unshown: list[tuple[str, str]] = []
 
     @property
@@ -54,37 +57,31 @@ class Paper:
     def introduce(self) -> None:
         changes = ", ".join(f"`{key}` = {value}" for key, value in self._changed.items())
         status = (
-            f"**These are not the published values** ({changes}). Tables, figures and claims are recomputed for "
-            "them, and the comparison with print is left out."
+            f"**These are not the published values** ({changes}). The tables and figures are computed for your "
+            "system, with each range placed around your value. The text still discusses the published case, and "
+            "nothing is compared with print."
         )
         usual = "The values are the published ones, with ours where the paper states none."
-        say(f"Source: {self._record['citation']}\n\n{status if changes else usual}")
+        text = typeset(f"Source: {self._record['citation']}\n\n{status if changes else usual}")
+        display({"text/markdown": text}, metadata={"reliab": {"is_published": self.is_published}}, raw=True)
 
     def system(self, policy: str | type[Policy], **section: Any) -> System:
         """The policy at the notebook's values. `section` gives those that differ in one part of the paper.
 
-        A value that the reader has changed wins over both.
+        Once the reader has changed anything, the parameters cell holds whole, and `section` only fills its gaps.
         """
-        known = Fleet.declared | catalogue.policy_class(policy).declared
-        unused = self.values.keys() - known.keys()
-        ours, section, changed = (
-            {key: value for key, value in values.items() if key not in unused}
-            for values in (self.values, section, self._changed)
-        )
-        try:
-            return catalogue.system(policy, **ours | section | changed)
-        except ValueError:  # such as a larger min_units than this section has units
-            return catalogue.system(policy, **section | ours)
+        unused = self.values.keys() - (Fleet.declared | catalogue.policy_class(policy).declared).keys()
+        values = self.values | section if self.is_published else section | self.values
+        return catalogue.system(policy, **{key: value for key, value in values.items() if key not in unused})
 
     def vary(self, system: System, name: str, values: Iterable[float], *, follow: bool = True) -> "pd.Series[Any]":
         """A Series of systems, one for each of the paper's values of a parameter.
 
-        If the reader has changed that parameter, the values `follow` it. Any that are then impossible are dropped.
+        Once the reader has changed anything, the values `follow` the system's own, and include it. The range then
+        stops where it would be impossible, as at a min_units above units.
         """
-        published, now = (_flat(given).get(name) for given in (self._published, self.values))
-        if follow and published != now and published and now:
-            is_count = not system.declared[name.partition("[")[0]].is_continuous
-            values = [x + now - published if is_count else float(f"{x * now / published:.6g}") for x in values]
+        if follow and self._changed:
+            values = placed_around(system, name, list(values), _flat(self._published))
         family = {}
         for value in values:
             with contextlib.suppress(*[ValueError] if self._changed else []):
@@ -92,15 +89,23 @@ class Paper:
         family = family or {scalars(system.parameters)[name]: system}
         return pd.Series(list(family.values()), pd.Index(list(family), name=label_of(name, system.declared)))
 
-    def figure(self, number: str, caption: str, *panels: Panel) -> None:
+    def figure(self, number: str, caption: str, *panels: Panel, columns: int = 0) -> None:
         """Show the paper's figure of this number, redrawn."""
-        *chapter, last = number.split(".")
-        show_figure(f"**Figure {number}.** {caption}", *panels, name="-".join(["fig", *chapter, last.zfill(2)]))
+        show_figure(f"**Figure {number}.** {caption}", *panels, name=_file_stem(number), columns=columns)
 
-    def printed(self, table: str) -> pd.DataFrame:
-        """A table as printed, with a row for each setting. It is there to be examined, never computed from."""
+    def gallery(self, caption: str, figures: Mapping[str, Sequence[Panel]]) -> None:
+        """Show many numbered figures small, in one picture. Each is still saved on its own."""
+        show_gallery(caption, {(f"Figure {number}", _file_stem(number)): panels for number, panels in figures.items()})
+
+    def printed(self, table: str, like: pd.DataFrame | None = None) -> pd.DataFrame:
+        """A table as printed, or laid out `like` a computed one. It is there to be examined, never computed from."""
         cells = self._printed[self._printed["table"] == table]
-        return cells.pivot(index="setting", columns="quantity", values="printed").astype(float)
+        printed = cells.pivot(index="setting", columns="quantity", values="printed").astype(float)
+        if like is None:
+            return printed
+        found = ledger.by_cell(printed)
+        rows = [[found.get(ledger.cell_key(row, column), math.nan) for column in like.columns] for row in like.index]
+        return pd.DataFrame(rows, like.index, like.columns)
 
     def compare(
         self,
@@ -111,13 +116,21 @@ class Paper:
         departure: str | pd.DataFrame = "",
         described: pd.DataFrame | None = None,
         agrees: Mapping[str, ledger.Agrees] | None = None,
+        kind: str = "another computation",
+        corrected: str = "",
+        own_choice: Iterable[tuple[str, str]] = (),
     ) -> None:
         """Enter a printed table in the ledger. Rows are settings, such as "λ=0.5 t=2", and columns are quantities.
 
         If `computed` departs from the paper's description, `departure` says how (for all cells, or for each), and
         `described` holds what the description gives. A cell agrees if it rounds to the printed digits, unless
         `agrees` has another test for its column.
+
+        `kind` is "detail of definition" for a small departure. `corrected` says which misprinted parameter was put
+        right. `own_choice` lists the (setting, quantity) of cells that match through a choice made for them alone.
         """
+        if kind not in ledger.DEPARTURES[2:]:
+            raise ValueError(f"unknown kind {kind!r}{suggestion(kind, ledger.DEPARTURES[2:])}")
         if not self.is_published:
             return
         cells = self._printed[self._printed["table"] == table].to_dict("records")
@@ -131,6 +144,8 @@ class Paper:
             for erratum in self._record["errata"]
             for cell, digits in erratum.get("corrected", {}).items()
         }
+        flags = {ledger.cell_key(*cell): ledger.OWN_CHOICE for cell in own_choice}
+        undeparted = ledger.DEPARTURES[bool(corrected)]
         for cell in cells:
             key = ledger.cell_key(cell["setting"], cell["quantity"])
             if key not in ours:
@@ -142,66 +157,74 @@ class Paper:
                 **{str(column): text for column, text in cell.items()},
                 "computed": value,
                 "verdict": verdict,
-                "note": f"{reason} {note}".strip(),
+                "note": " ".join(filter(None, [reason, flags.get(key), corrected, note])),
+                "departure": kind if departures[key] and verdict != "reproduced" else undeparted,
                 "described": None if math.isnan(as_described) or as_described == value else as_described,
             }
         self._show_comparison(table, pd.DataFrame([self._cells[cell["id"]] for cell in cells]))
 
-    def claim(self, where: str, statement: str, holds: bool | None, evidence: str) -> None:
-        """Record a claim of the paper's, in our words, with a test's outcome (None if undecided) and its numbers."""
-        self._claims[where, statement] = "undecided" if holds is None else "holds" if holds else "fails", evidence
+    def claim(
+        self,
+        where: str,
+        statement: str,
+        holds: claims.Outcome,
+        evidence: str,
+        *,
+        depends: str = "",
+        in_print: claims.Outcome = None,
+    ) -> None:
+        """Record a claim of the paper's, in our words, with a test's outcome (None if undecided) and its numbers.
+
+        `depends` names a value or reading of ours under which it would come out otherwise. `in_print` is whether it is
+        true of the printed tables.
+        """
+        self._claims[where, statement] = claims.row(where, statement, (holds, evidence), depends, in_print)
         self._unshown.append((where, statement))
 
-    def claim_trend(self, where: str, subject: str, direction: claims.Direction, values: Any) -> None:
-        """That a Series, or every column of a table, rises or falls with its index."""
-        self.claim(where, f"{subject} {direction} with {axis_symbol(values.index)}", *claims.trend(values, direction))
+    def claim_trend(
+        self,
+        where: str,
+        subject: str,
+        direction: claims.Direction,
+        values: Any,
+        *,
+        depends: str = "",
+        printed: Any = None,
+    ) -> None:
+        """That a Series, or every column of a table, rises or falls with its index. `printed` has the same shape."""
+        statement = f"{subject} {direction} with {axis_symbol(values.index)}"
+        in_print = None if printed is None else claims.trend(printed, direction)[0]
+        self.claim(where, statement, *claims.trend(values, direction), depends=depends, in_print=in_print)
 
-    def claim_order(self, where: str, subject: str, order: Sequence[str], values: Any) -> None:
+    def claim_order(self, where: str, subject: str, order: Sequence[str], values: Any, *, printed: Any = None) -> None:
         """That the named entries of a Series, or of every row of a table, run from largest to smallest."""
-        self.claim(where, f"{subject}: {' > '.join(order)}", *claims.ordering(values, order))
+        in_print = None if printed is None else claims.ordering(printed, order)[0]
+        self.claim(where, f"{subject}: {' > '.join(order)}", *claims.ordering(values, order), in_print=in_print)
+
+    def claim_flat(self, where: str, subject: str, values: Any, *, depends: str = "") -> None:
+        """That a Series, or every column of a table, hardly changes with its index: by less than 10%."""
+        statement = f"{subject} hardly changes with {axis_symbol(values.index)}"
+        self.claim(where, statement, *claims.flatness(values), depends=depends)
 
     def show_claims(self) -> None:
         """Show the claims recorded since the last call."""
-        show_table(self._claim_table(dict.fromkeys(self._unshown)), self._claims_title)
+        say(summary.claim_table([self._claims[key] for key in dict.fromkeys(self._unshown)], "The paper's claims"))
         self._unshown.clear()
 
     def conclude(self) -> None:
         """Show what held and what did not, and leave the ledger and the claims where `reliab reproduce` finds them."""
-        cells, tested = pd.DataFrame(self._cells.values()), self._claim_table(self._claims)
-        parts = []
-        if not self.is_published:
-            parts.append("The values are not the published ones, so no printed number was compared.")
-        elif unchecked := sorted(set(self._printed["table"][~self._printed["id"].isin(self._cells)])):
+        unchecked = sorted(set(self._printed["table"][~self._printed["id"].isin(self._cells)]))
+        if self.is_published and unchecked:
             raise ValueError(f"Table {', '.join(unchecked)} of {self.name} was never compared")
-        elif len(cells):
-            parts.append(as_markdown(ledger.scoreboard(cells["verdict"], cells["table"]), "Printed cells"))
-        failed = tested[tested["result"] == "fails"].drop(columns="result").reset_index(drop=True)
-        held, undecided = ((tested["result"] == result).sum() for result in ("holds", "undecided"))
-        too_close = f" For {undecided}, the numbers are too close to tell." if undecided else ""
-        parts.append(f"**{self._claims_title}:** {held} of {len(tested)} hold.{too_close}")
-        if len(failed):
-            parts.append(as_markdown(failed, "Those that fail"))
-        if self._record["errata"]:
-            caveat = " Our copy is a scan, so a slip may be the copy's." if self._record.get("scanned") else ""
-            parts.append(f"**Errata and notes on the paper.**{caveat}")
-            parts.append(
-                "\n".join(f"- *{erratum['where']}.* {erratum['finding']}" for erratum in self._record["errata"])
-            )
-        say("\n\n".join(parts))
+        cells, tested = list(self._cells.values()), list(self._claims.values())
+        say(summary.conclusion(cells, tested, self._record, is_published=self.is_published))
         results = {
             "paper": self.name,
             "changed": [f"{key} is {value!r}, not {self._published[key]!r}" for key, value in self._changed.items()],
-            "ledger": [{column: cell[column] for column in ledger.COLUMNS} for cell in self._cells.values()],
-            "claims": tested.to_dict("records"),
+            "ledger": [{column: cell[column] for column in ledger.COLUMNS} for cell in cells],
+            "claims": tested,
         }
         display({"text/markdown": ""}, metadata={"reliab": results}, raw=True)
-
-    @property
-    def _claims_title(self) -> str:
-        return "The paper's claims, on the model as described" + ("" if self.is_published else ", at your values")
-
-    def _claim_table(self, keys: Iterable[tuple[str, str]]) -> pd.DataFrame:
-        return pd.DataFrame([(*key, *self._claims[key]) for key in keys], columns=claims.COLUMNS[1:])
 
     def _show_comparison(self, table: str, cells: pd.DataFrame) -> None:
         counts = cells["verdict"].value_counts()
@@ -209,8 +232,14 @@ class Paper:
         say(f"**Against the printed Table {table}** ({len(cells)} cells): {tally}.")
         odd = cells[cells["verdict"].isin(ledger.VERDICTS[2:])].reset_index()
         if len(odd):
-            show_table(odd[["setting", "quantity", "printed", "computed", "verdict"]], fmt=".9g")
+            shown = odd[["setting", "quantity", "printed", "computed", "verdict"]]
+            show_table(shown, "The cells that differ", ".9g", folded=len(odd) > 3)
 
 
 def _flat(values: Mapping[str, Any]) -> dict[str, Any]:
     return scalars({key: tuple(value) if isinstance(value, list) else value for key, value in values.items()})
+
+
+def _file_stem(number: str) -> str:
+    *chapter, last = number.split(".")
+    return "-".join(["fig", *chapter, last.zfill(2)])

@@ -16,7 +16,7 @@ from reliab.models.parameters import suggestion
 from reliab.papers import claims, ledger
 from reliab.papers.records import paper_notebooks
 from reliab.running.files import check_folder, write_whole
-from reliab.running.kernel import execute, read_notebook
+from reliab.running.kernel import execute, left_in_outputs, read_notebook
 from reliab.running.workbook import Workbook
 from reliab.running.workers import Workers
 
@@ -43,7 +43,7 @@ def reproduce(workbook: Workbook, names: Sequence[str], out: Path, workers: Work
         print(f"ledger.csv and claims.csv in {out} were not written, because a notebook failed.", file=sys.stderr)
         return False
     for name, notebook in executed.items():
-        if name not in [left.get("paper") for _, left in _left_for_us(notebook)]:
+        if name not in [left.get("paper") for left in left_in_outputs(notebook)]:
             raise ValueError(f'{papers[name].name} must use nb.Paper("{name}", globals()) and call its conclude()')
 
     cells, tested = gather(executed)
@@ -52,11 +52,12 @@ def reproduce(workbook: Workbook, names: Sequence[str], out: Path, workers: Work
     uncompared = [name for name in chosen if _has_printed_cells(workbook, name) and name not in set(cells["paper"])]
     worse = ledger.worse_than(recorded_verdicts(workbook, list(chosen)), cells)
     print(f"Wrote notebooks, figures, ledger.csv and claims.csv in {out}\n")
-    print(scoreboard(cells, tested, list(chosen)).reset_index().to_string(index=False))
+    print(scoreboard(cells, list(chosen)).reset_index().to_string(index=False))
+    print(f"\n{(tested['result'] == 'fails').sum()} statement(s) are {claims.MEANINGS['fails']}: see claims.csv.")
     if worse:
         print(f"\n{len(worse)} verdict(s) are worse than recorded:", *worse[:20], sep="\n  ")
     for name in uncompared:
-        changes = [change for _, left in _left_for_us(executed[name]) for change in left.get("changed", [])]
+        changes = [change for left in left_in_outputs(executed[name]) for change in left.get("changed", [])]
         cause = f": its parameters cell differs from {name}.yaml ({'; '.join(changes)})" if changes else ""
         print(f"\n{name} has printed cells, and none was compared{cause}")
     return not worse and not uncompared
@@ -78,27 +79,29 @@ def run_notebooks(paths: dict[str, Path], workers: Workers) -> dict[str, Noteboo
     return {name: executed[name] for name in names if name in executed}
 
 
+def named_figures(notebook: NotebookNode) -> list[dict[str, Any]]:
+    return [figure for left in left_in_outputs(notebook) for figure in left.get("figures", [])]
+
+
 def figure_files(notebook: NotebookNode) -> Iterator[tuple[str, bytes]]:
     """Each named figure as a PNG, and the numbers of each of its panels as a CSV."""
-    for output, left in _left_for_us(notebook):
-        if name := Path(left.get("figure", "")).name:
-            yield f"{name}.png", base64.b64decode(output.data["image/png"])
-            for panel, data in enumerate(left["data"], start=1):
-                yield f"data/{name}-{panel}.csv", data.encode()
+    for figure in named_figures(notebook):
+        name = Path(figure["name"]).name
+        yield f"{name}.png", base64.b64decode(figure["png"])
+        for panel, data in enumerate(figure["data"], start=1):
+            yield f"data/{name}-{panel}.csv", data.encode()
 
 
 def gather(executed: dict[str, NotebookNode]) -> tuple[pd.DataFrame, pd.DataFrame]:
     """The ledger and the claims of executed notebooks."""
-    found = [(name, left) for name, notebook in executed.items() for _, left in _left_for_us(notebook)]
+    found = [(name, left) for name, notebook in executed.items() for left in left_in_outputs(notebook)]
     cells = [{**cell, "paper": name} for name, left in found for cell in left.get("ledger", [])]
     tested = [{**claim, "paper": name} for name, left in found for claim in left.get("claims", [])]
     return pd.DataFrame(cells, columns=[*ledger.COLUMNS, "paper"]), pd.DataFrame(tested, columns=claims.COLUMNS)
 
 
-def scoreboard(cells: pd.DataFrame, tested: pd.DataFrame, papers: list[str]) -> pd.DataFrame:
+def scoreboard(cells: pd.DataFrame, papers: list[str]) -> pd.DataFrame:
     board = ledger.scoreboard(cells["verdict"], cells["paper"]).reindex([*papers, "all"], fill_value=0)
-    results = [tested["result"][(tested["paper"] == name) | (name == "all")] for name in board.index]
-    board["claims that hold"] = [f"{(result == 'holds').sum()} of {len(result)}" for result in results]
     return board.rename_axis("paper")
 
 
@@ -115,11 +118,3 @@ def _has_printed_cells(workbook: Workbook, name: str) -> bool:
 
 def _run(task: tuple[NotebookNode, Path], timeout: float) -> NotebookNode:
     return execute(task[0], {}, task[1], timeout)
-
-
-def _left_for_us(notebook: NotebookNode) -> Iterator[tuple[NotebookNode, dict[str, Any]]]:
-    """Notebooks write no files. They leave results in their outputs' metadata, which nbval does not compare."""
-    for cell in notebook.cells:
-        for output in cell.get("outputs", []):
-            if "reliab" in output.get("metadata", {}):
-                yield output, output.metadata["reliab"]

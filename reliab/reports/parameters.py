@@ -94,5 +94,5 @@ class NotebookParameters:
         if self.kind == "paper" and name in PARAMETERS:
             return replace(PARAMETERS[name], by_type=hint == "list")
         if self.kind == "paper" and hint in ("int", "float"):
-            return Parameter("", "", "count", minimum=1) if hint == "int" else Parameter("", "")
+            return Parameter("", "", "count" if hint == "int" else "rate")
         return TYPES.get(hint.partition("[")[0])

@@ -14,7 +14,7 @@ from reliab.reports.manifest import INDEX, Manifest, digest
 from reliab.reports.requests import Request
 from reliab.running import rendering
 from reliab.running.files import check_folder
-from reliab.running.kernel import execute
+from reliab.running.kernel import execute, left_in_outputs
 from reliab.running.workbook import PACKAGE
 from reliab.running.workers import Workers
 
@@ -31,7 +31,10 @@ class Maker:
     timeout: float
 
     def __call__(self, request: Request) -> tuple[bytes, dict[str, Any]]:
-        executed = execute(rendering.without_workbook_cells(self.notebook), request.values, self.folder, self.timeout)
+        notebook = rendering.without_cells(self.notebook, rendering.WORKBOOK_ONLY)
+        executed = execute(notebook, request.values, self.folder, self.timeout)
+        if not all(left.get("is_published", True) for left in left_in_outputs(executed)):
+            executed = rendering.without_cells(executed, rendering.APPENDIX)
         content = rendering.render(executed, self.form, request.name, self.folder, show_code=self.show_code)
         return content, request.study.results() if request.study else {}
 

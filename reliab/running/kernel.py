@@ -76,6 +76,12 @@ def execute(notebook: NotebookNode, parameters: Mapping[str, Any], folder: Path,
     return executed
 
 
+def left_in_outputs(notebook: NotebookNode) -> list[dict[str, Any]]:
+    """Notebooks write no files. They leave results in their outputs' metadata, which nbval does not compare."""
+    found = [output.get("metadata", {}) for cell in notebook.cells for output in cell.get("outputs", [])]
+    return [metadata["reliab"] for metadata in found if "reliab" in metadata]
+
+
 class _Run:
     """Starts the kernel of this very Python, and keeps hold of its process."""
 

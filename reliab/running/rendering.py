@@ -18,6 +18,7 @@ from reliab.running.kernel import NotebookError
 from reliab.running.workers import GRACE
 
 WORKBOOK_ONLY = "workbook-only"  # the tag of a cell that reports leave out
+APPENDIX = "appendix"  # and of one that a report on other values than the published ones leaves out
 TEMPLATES = Path(__file__).with_name("templates")
 MARKDOWN = "gfm-autolink_bare_uris-emoji-yaml_metadata_block"
 IMAGES = ("image/png", "image/jpeg", "image/svg+xml")
@@ -33,9 +34,9 @@ TEX_REPAIRS = [
 ]
 
 
-def without_workbook_cells(notebook: NotebookNode) -> NotebookNode:
+def without_cells(notebook: NotebookNode, tag: str) -> NotebookNode:
     report = copy.deepcopy(notebook)
-    report.cells = [cell for cell in report.cells if WORKBOOK_ONLY not in cell.metadata.get("tags", [])]
+    report.cells = [cell for cell in report.cells if tag not in cell.metadata.get("tags", [])]
     return report
 
 

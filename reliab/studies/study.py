@@ -12,6 +12,7 @@ from reliab.models.fleet import Fleet
 from reliab.models.optimisation import GOALS
 from reliab.models.parameters import Parameter, checked_values
 from reliab.models.system import System, is_sure_to_fail, reliability_and_unreliability
+from reliab.running.injection import check_parameters
 from reliab.sheets.values import Expected
 
 LABELS: dict[str, Expected] = {"name": str, "policy": str, "time_unit": str}
@@ -53,6 +54,7 @@ class Study:
     @classmethod
     def of(cls, variables: Mapping[str, Any]) -> Self:
         """From a notebook's globals(), where None means not given. With no policy, the example fills the gaps."""
+        check_parameters(variables, INPUTS)
         given = {name: variables[name] for name in INPUTS if variables.get(name) is not None}
         if "policy" in given or given.keys() >= ESSENTIALS:
             return cls.for_report(given)

@@ -7,7 +7,7 @@ from functools import partial
 from pathlib import Path
 
 import numpy as np
-import stormpy
+import stormpy.developer
 from numpy.testing import assert_allclose
 from scipy import sparse
 from scipy.integrate import solve_ivp
@@ -19,7 +19,7 @@ from tests import oracle
 from tests.benchmarks.timing import against, best_of
 from tests.helpers import at_ratio, example
 
-stormpy.set_loglevel_error()  # it warns at every question
+stormpy.developer.set_log_level(stormpy.developer.LogLevel.FATAL)  # its answers are checked, so its warnings can go
 
 
 def storm_model(source):

@@ -62,17 +62,24 @@ def test_the_app(page, tmp_path):
     with serving(tmp_path, "app") as address:
         page.goto(address)
         expect_mttf(page, example("always-on"))
-        picture = page.locator("img.widget-image").get_attribute("src")
+        picture = page.locator(".reliab-results img").get_attribute("src")
         nudge(page, "spares, S", "ArrowRight")
         expect_mttf(page, example("always-on", spares=6))
-        expect(page.locator("img.widget-image")).not_to_have_attribute("src", picture)
-        page.locator("select").select_option(label="multiple-vacation")
+        expect(page.locator(".reliab-results img")).not_to_have_attribute("src", picture)
+        page.locator("select").first.select_option(label="multiple-vacation")
         expect_mttf(page, example("multiple-vacation", spares=6))
         for _ in range(9):
             nudge(page, "fewest units", "ArrowRight")
         expect(page.get_by_role("alert")).to_contain_text("cannot be more than units")
         page.get_by_role("button", name="Reset").click()
         expect_mttf(page, example("multiple-vacation"))
+        for width in (800, 390):
+            page.set_viewport_size({"width": width, "height": 800})
+            page.locator(".reliab-results").evaluate("results => results.scrollIntoView()")
+            page.get_by_role("button", name="Reset").scroll_into_view_if_needed()
+            expect(page.locator(".reliab-results img")).to_be_in_viewport(ratio=0.9)
+            for control in page.locator(".widget-slider:visible").all():
+                assert control.bounding_box()["x"] + control.bounding_box()["width"] <= width
         assert "import reliab" not in page.inner_text("body")
 
 

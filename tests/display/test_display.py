@@ -2,9 +2,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
+import reliab
 from reliab import notebook as nb
 from reliab.display.explorer import Explorer
-from reliab.display.figures import fingerprint, lay_out, to_png
+from reliab.display.figures import fingerprint, lay_out, picture_of
 from reliab.display.tables import as_markdown
 from reliab.markov import remarks
 from tests.helpers import close, each_policy, example
@@ -26,7 +27,7 @@ def test_a_long_diagram_keeps_the_columns_where_the_rule_changes():
 
 @each_policy
 def test_diagrams_are_small_and_the_same_every_time(policy):
-    first, second = (to_png(lay_out([nb.diagram(example(policy))])) for _ in range(2))
+    first, second = (picture_of(nb.diagram(example(policy))) for _ in range(2))
     assert first == second and len(first) < 80_000
 
 
@@ -61,7 +62,7 @@ def test_a_slider_redraws_and_reset_returns(explorer):
     before = explorer.readout.value, bytes(explorer.image.value)
     explorer.sliders["failure_rate"].value = 2
     assert nb.number(example("always-on", failure_rate=2).mttf(), 6) in explorer.readout.value
-    baseline, now = explorer._curves
+    baseline, now = explorer.plot.curves
     assert baseline.get_ydata() == close(example("always-on").reliability(baseline.get_xdata()))
     assert now.get_ydata() == close(example("always-on", failure_rate=2).reliability(now.get_xdata()))
     explorer.reset_button.click()
@@ -82,7 +83,7 @@ def test_a_moved_slider_is_kept_under_another_policy(explorer):
 @each_policy
 def test_every_slider_can_go_to_both_ends(policy):
     explorer = Explorer((example(policy),), 10)
-    explorer._plot = lambda *_: b""  # drawing is most of the time, and is tested above
+    explorer.plot.png = explorer._draw_diagram = lambda *_: b""  # drawing is most of the time, and is tested above
     for control in explorer.sliders.values():
         if hasattr(control, "min"):
             for end in (control.min, control.max):
@@ -96,3 +97,30 @@ def test_every_slider_can_go_to_both_ends(policy):
                         mttf = example(policy).replace(**values).mttf()
                     assert nb.number(mttf, 6) in explorer.readout.value and "nan" not in explorer.readout.value
             explorer.reset()
+
+
+def test_one_policy_can_be_held_as_the_baseline_while_another_is_chosen(explorer):
+    first_diagram = bytes(explorer.diagram.value)
+    explorer.held.index, explorer.chooser.index = 1, 1
+    baseline, now = explorer.plot.curves
+    assert baseline.get_ydata() == close(example("always-on").reliability(baseline.get_xdata()))
+    assert now.get_ydata() == close(example("multiple-vacation").reliability(now.get_xdata()))
+    assert "takes vacations" in explorer.description.value and bytes(explorer.diagram.value) != first_diagram
+
+
+def test_rare_sliders_are_folded_and_untaught_ones_left_out(explorer):
+    *in_view, folded = explorer.controls.children
+    assert explorer.sliders["failure_rate"] in in_view
+    assert explorer.sliders["switch_failure_prob"] in folded.children[0].children
+    assert list(Explorer((example("always-on"),), 10, ["repair_rate"]).sliders) == ["repair_rate"]
+
+
+def test_a_small_fleet_has_its_failure_rates_written_out():
+    assert {"$2λ$", "$λ$"} <= set(
+        texts(reliab.system("always-on", units=2, min_units=1, failure_rate=1, repair_rate=1))
+    )
+
+
+def test_a_rule_that_differs_is_told_where():
+    with pytest.raises(ValueError, match=r"from \(0, 1\) to \(0, 0\) is 10 in one and 9 in the other"):
+        nb.check_same(example("always-on"), example("always-on", repair_rate=9))

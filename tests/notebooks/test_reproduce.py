@@ -18,7 +18,7 @@ PUBLISHED = ROOT / "data" / "published"
 def out(tmp_path_factory):
     folder = tmp_path_factory.mktemp("reproduce")
     done = run_reliab("reproduce", cwd=folder)
-    assert done.returncode == 0 and re.search(r"all +1435 +625 +785 +17 +8 ", done.stdout), done.stdout + done.stderr
+    assert done.returncode == 0 and re.search(r"all +1435 +625 +785 +17 +8\n", done.stdout), done.stdout + done.stderr
     assert [path.name for path in folder.iterdir()] == ["build"]
     return folder / "build"
 
@@ -33,6 +33,9 @@ def test_the_ledger_has_the_recorded_verdicts_and_its_evidence(out):
     reproduced, rest = ledger[ledger.verdict == "reproduced"], ledger[ledger.verdict != "reproduced"]
     assert all(map(rounds_to, reproduced.printed, reproduced.computed))
     assert rest.note.notna().all() and rest.described.notna().all()
+    assert reproduced.departure.value_counts().to_dict() == {"corrected parameter": 499, "none": 126}
+    assert set(ledger.departure[ledger.index.str.startswith("unreliable")]) == {"detail of definition"}
+    assert ledger.printed[ledger.note.str.contains("this one cell", na=False)].tolist() == ["2.9076", "2912.96"]
     assert ledger.described["two-servers:8:alpha=0.01;lambda=0.02:MTTF"] == close(9266.657950984436)
 
 
@@ -46,7 +49,7 @@ def test_every_figure_is_there_under_its_own_number(out):
     for paper, (chapter, first, last) in (
         spans | {"working-breakdown": ("", 1, 3), "two-servers": ("", 2, 11)}
     ).items():
-        names = sorted(path.name for path in (out / "figures" / paper).glob("*.png"))
+        names = sorted(path.name for path in (out / "figures" / paper).glob("fig-*.png"))
         assert names == [f"fig-{chapter}{number:02}.png" for number in range(first, last + 1)]
 
 
@@ -65,7 +68,7 @@ def test_the_matrix_of_section_2_7_is_the_printed_one(out):
         np.diag([-12.2, -11.7, -12.8, -11.6, -10.4]) + np.diag([8] * 4, 1) + np.diag([2.6, 2.1, 4.8, 3.6], -1)
     )
     printed[[0, 8, 9, 8, 9, 9, 11, 11], [6, 4, 5, 6, 6, 7, 5, 10]] = [8, 6, 6, 0.8, 0.8, 1.6, 2.4, 2.4]
-    text = shown_text(nbformat.read(out / "notebooks" / "03_abandonment.ipynb", 4)).partition("The matrix of §2.7")[2]
+    text = shown_text(nbformat.read(out / "notebooks" / "03_abandonment.ipynb", 4)).partition("matrix of the worked")[2]
     assert np.array([line.split("|")[2:-1] for line in text.splitlines()[4:16]], float) == close(printed)
 
 
@@ -86,9 +89,9 @@ def test_the_data_behind_the_figures(out):
         assert 1 - panel(out, paper, figure).loc[t, curve] == close(oracle.unreliability(example(paper, **changes), t))
     changed = example("two-servers", spare_failure_rate=[0.01, 0.02, 0.05], common_cause_rate=0.3)
     assert panel(out, "two-servers", "10-2").loc[0.05, "λ_c=0.3"] == close(oracle.mttf(changed))
-    assert panel(out, "unreliable-service", "8-14-4").reset_index()[["μ_v", "μ_b"]].median().round(3).tolist() == [
-        2.585,
-        3.105,
+    assert panel(out, "unreliable-service", "8-14-4").reset_index().iloc[:, 1:].median().round(3).tolist() == [
+        2.061,
+        3.085,
     ]
 
     moves = panel(out, "working-breakdown", "01-1").set_index("to").rate
@@ -112,9 +115,12 @@ def test_a_sixth_paper_from_the_template(cli, tmp_path):
     notebook = tmp_path / "notebooks" / "template.ipynb"
     text = notebook.read_text("utf-8").replace('Paper(\\"example-paper', 'Paper(\\"mine')
     notebook.write_text(text.replace("../data/template", "../data/published"), "utf-8")
-    status, out, _ = cli(*command)
-    assert status == 0 and re.search(r"mine +6 +5 +0 +1 +0", out)
 
+    (tmp_path / "data/published/verdicts.csv").write_text("id,paper,verdict\nexample-paper:1:mu=2:MTTF,mine,reproduced")
+    status, out, _ = cli(*command)
+    assert status == 1 and "mu=2:MTTF: was reproduced, is misprint" in out and re.search(r"mine +6 +5 +0 +1 +0", out)
+
+    (tmp_path / "data/published/verdicts.csv").unlink()
     record = tmp_path / "data/published/mine.yaml"
     record.write_text(record.read_text("utf-8").replace("failure_rate: 0.1", "failure_rate: 1e-1"), "utf-8")
     assert read_record(record)["parameters"]["failure_rate"] == 0.1

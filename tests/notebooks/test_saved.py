@@ -1,8 +1,11 @@
 """What must hold of the committed notebooks for nbval's comparison to mean anything."""
 
 import base64
+import re
+from itertools import pairwise
 
 import nbformat
+import pandas as pd
 import pytest
 
 from tests.helpers import NOTEBOOKS, ROOT
@@ -33,9 +36,41 @@ def test_the_committed_figures_are_the_notebooks_own(paper, path):
     outputs = [output for cell in nbformat.read(path, 4).cells for output in cell.get("outputs", [])]
     shown = {base64.b64decode(output.data["image/png"]) for output in outputs if "image/png" in output.get("data", {})}
     files = {file.read_bytes() for file in (ROOT / "figures" / paper).iterdir()}
-    assert files and files <= shown and max(map(len, files)) < 150_000
+    in_gallery = 14 * (paper == "vacation-policies")
+    assert files and len(files - shown) == in_gallery and max(map(len, files)) < 150_000
 
 
 def test_the_docs_show_the_recorded_scoreboard_and_errata():
     for page, text in generated_pages().items():
         assert page.read_text("utf-8") == text, "run `make refresh`"
+
+
+@each_notebook
+def test_every_image_has_alternative_text(path):
+    outputs = [output for cell in nbformat.read(path, 4).cells for output in cell.get("outputs", [])]
+    texts = [output.metadata["image/png"]["alt"] for output in outputs if "image/png" in output.get("data", {})]
+    assert texts and min(len(text.split()) for text in texts) >= 10
+
+
+@pytest.mark.parametrize("path", [path for path in NOTEBOOKS if path.stem != "app"], ids=lambda path: path.stem)
+def test_each_exercise_has_an_empty_cell_and_a_folded_solution_that_shows_its_result(path):
+    cells = nbformat.read(path, 4).cells
+    pairs = [(a.source, b.source) for a, b in pairwise(cells) if "solution" in b.metadata.get("tags", [])]
+    assert len(pairs) in (3, 4)
+    for answer, solution in pairs:
+        assert answer == "# Your answer" and solution.startswith("<details>")
+        assert "```pycon" in solution and "assert" not in solution
+
+
+@pytest.mark.parametrize(("paper", "path"), PAPERS.items())
+def test_the_lesson_is_mostly_prose_and_the_appendix_sums_up_the_ledger(paper, path):
+    cells = nbformat.read(path, 4).cells
+    lesson = [cell for cell in cells if not {"appendix", "parameters", "solution"} & set(cell.metadata.get("tags", []))]
+    words = sum(len(cell.source.split()) for cell in lesson if cell.cell_type == "markdown")
+    lines = [len(cell.source.splitlines()) for cell in lesson if cell.cell_type == "code"]
+    assert words > 10 * sum(lines) and max(lines) <= 22
+
+    (summary,) = [line for cell in cells for line in cell.source.splitlines() if line.startswith("**Summary.**")]
+    verdicts = pd.read_csv(ROOT / "data" / "published" / "verdicts.csv").query("paper == @paper").verdict
+    for verdict, count in verdicts.value_counts().items():
+        assert re.search(rf"\b{count} (is|are|stays?) {verdict}", summary), verdict

@@ -8,16 +8,17 @@ import sys
 import nbformat
 import pytest
 
-from tests.helpers import ROOT, run_reliab
+from tests.helpers import ROOT
 
-NOTEBOOK = "notebooks/03_abandonment.ipynb"
+NOTEBOOK = "notebooks/template.ipynb"  # the quickest
 
 
 @pytest.fixture
 def project(tmp_path):
     for part in ("reliab", "notebooks", "data", "tests"):
         shutil.copytree(ROOT / part, tmp_path / part, ignore=shutil.ignore_patterns("__pycache__"))
-    shutil.copy(ROOT / "pyproject.toml", tmp_path)
+    for file in ("pyproject.toml", "conftest.py"):
+        shutil.copy(ROOT / file, tmp_path)
     return tmp_path
 
 
@@ -28,31 +29,25 @@ def edit(path, old, new):
 
 
 def failure_of(project, *target):
-    command, env = [sys.executable, "-m", "pytest", "-x", *target], os.environ | {"PYTHONPATH": str(project)}
+    command, env = [sys.executable, "-m", "pytest", *target], os.environ | {"PYTHONPATH": str(project)}
     done = subprocess.run(command, cwd=project, env=env, capture_output=True, encoding="utf-8", errors="replace")
     assert done.returncode == 1, done.stdout
     return done.stdout
 
 
-def test_a_changed_rate_in_a_policy_fails_nbval(project):
+def test_a_changed_rate_in_a_policy_fails_nbval_and_a_solution(project):
     edit(
-        project / "reliab/models/vacations.py",
-        "self.outside_repair_rate * chance",
-        "self.outside_repair_rate * chance * 1.001",
+        project / "reliab/models/vacations.py", "repairmen) * self.repair_rate", "repairmen) * self.repair_rate * 1.001"
     )
-    assert "Cell outputs differ" in failure_of(project, NOTEBOOK)
+    report = failure_of(project, NOTEBOOK)
+    assert "Cell outputs differ" in report and "FAILED notebooks/template.ipynb::Solution 3" in report
 
 
-def test_a_changed_printed_digit_fails_nbval_and_reproduce(project):
-    edit(project / "data/published/abandonment.csv", "10.7047", "10.7048")
-    assert "1 unexplained" in failure_of(project, NOTEBOOK)
-    done = run_reliab("reproduce", "abandonment", "--workbook", project, "--out", project / "out")
-    assert done.returncode == 1 and "abandonment:2.4:t=10:MTTF: was reproduced, is unexplained" in done.stdout
-
-
-def test_a_changed_curve_fails_nbval(project):
-    edit(project / "notebooks/template.ipynb", 'nb.lines(results[\\"MTTF\\"]', 'nb.lines(results[\\"A\\"]')
-    assert "mismatch 'text/plain'" in failure_of(project, "notebooks/template.ipynb")
+def test_a_changed_printed_digit_and_a_changed_curve_each_fail_nbval(project):
+    edit(project / "data/template/example-paper.csv", "65.00", "65.01")
+    edit(project / NOTEBOOK, 'nb.lines(results[\\"MTTF\\"]', 'nb.lines(results[\\"A\\"]')
+    report = failure_of(project, NOTEBOOK)
+    assert "1 unexplained" in report and "mismatch 'text/plain'" in report
 
 
 def test_stripped_outputs_fail(project):
@@ -61,4 +56,6 @@ def test_stripped_outputs_fail(project):
         if cell.cell_type == "code":
             cell.outputs, cell.execution_count = [], None
     nbformat.write(notebook, project / NOTEBOOK)
-    assert "test_outputs_are_saved[03_abandonment]" in failure_of(project, "tests/notebooks/test_saved.py")
+    assert "test_outputs_are_saved[template]" in failure_of(
+        project, "tests/notebooks/test_saved.py", "-k", "outputs_are"
+    )

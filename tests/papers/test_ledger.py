@@ -34,9 +34,25 @@ def test_only_a_worse_or_missing_verdict_counts():
     assert [line[0] for line in ledger.worse_than(recorded, now)] == ["b", "c"]
 
 
-@pytest.mark.parametrize(("values", "holds"), [([1, 2, 3], True), ([1, 3, 2], False), ([1, 1, 1], None), ([1], None)])
+@pytest.mark.parametrize(
+    ("values", "holds"),
+    [([1, 2, 3], True), ([1, 3, 2], False), ([1, 1, 1], None), ([1], None), ([1, 2, 1.99], "marginal")],
+)
 def test_a_trend_must_move_one_way_only(values, holds):
-    assert claims.trend(pd.Series(values).rename_axis("rate, μ"), "rises")[0] is holds
+    assert claims.trend(pd.Series(values).rename_axis("rate, μ"), "rises")[0] == holds
+
+
+def test_small_steps_that_add_up_are_not_marginal():
+    assert claims.trend(pd.Series([1, 0.994, 0.988]), "rises")[0] is False
+
+
+def test_one_cut_off_for_hardly_changes():
+    assert [claims.flatness(pd.Series([1, top]))[0] for top in (1.1, 1.12)] == [True, False]
+
+
+def test_a_choice_of_ours_is_not_held_against_a_paper():
+    results = [claims.row("", "", (holds, "1"), "Our time.", True) for holds in (True, False)]
+    assert [(row["result"], row["in_print"]) for row in results] == [("holds", "yes"), ("depends", "yes")]
 
 
 def test_an_ordering_must_hold_in_every_row():

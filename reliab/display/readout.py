@@ -1,0 +1,67 @@
+"""The explorer's results: a reliability curve over its baseline, and the measures."""
+
+import io
+import math
+from html import escape
+from typing import Any
+
+import matplotlib.style
+import numpy as np
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, NullLocator
+
+from reliab.display.figures import STYLE
+from reliab.display.panels import COLOURS
+from reliab.display.text import number
+from reliab.models.system import System, reliability_and_unreliability
+
+MEASURES = ["mean time to failure", "R({t:g})", "1 − R({t:g})", "long-run unavailability"]
+
+
+def measures(system: System, mission_time: float) -> list[float]:
+    return [system.mttf(), *reliability_and_unreliability(system, mission_time), system.unavailability()]
+
+
+def table(now: list[float], baseline: list[float], mission_time: float, notes: list[str]) -> str:
+    rows = "".join(
+        f"<tr><td>{name.format(t=mission_time)}</td>"
+        f"<td class='reliab-now'><b>{number(value, 6)}</b></td><td>{number(before, 6)}</td></tr>"
+        for name, value, before in zip(MEASURES, now, baseline, strict=True)
+    )
+    remarks = "".join(f"<p>Note: {escape(text)}.</p>" for text in notes)
+    return f"<table><tr><th></th><th>now</th><th>baseline</th></tr>{rows}</table>{remarks}"
+
+
+def time_grid(mission_time: float, *mttfs: float) -> Any:
+    """Whole decades that take in the mission and the fall of each curve."""
+    landmarks = [math.log10(time) for time in (mission_time, *mttfs) if 0 < time < 1e100] or [0]
+    return np.logspace(math.floor(min(landmarks)) - 1, math.ceil(max(landmarks) + 0.7), 120)
+
+
+class Plot:
+    """One figure whose data are replaced, which is several times faster than drawing a new one."""
+
+    def __init__(self) -> None:
+        with matplotlib.style.context(STYLE):
+            self._figure = Figure(figsize=(5.2, 3.0))
+            ax = self._figure.add_axes((0.12, 0.17, 0.82, 0.71))
+            ax.set(xscale="log", ylim=(-0.02, 1.02), xlabel="time, t", ylabel="reliability, R(t)")
+            ax.xaxis.set_major_formatter(FuncFormatter(_short))  # typesetting powers of ten is slow
+            ax.xaxis.set_minor_locator(NullLocator())
+            (baseline,) = ax.plot([], [], color=COLOURS[7], linestyle="--", label="baseline", zorder=3)
+            (now,) = ax.plot([], [], color=COLOURS[0], linewidth=2.2, label="now")
+            ax.legend(loc="lower center", bbox_to_anchor=(0.5, 0.98), ncols=2)
+            self.curves = baseline, now
+
+    def png(self, times: Any, baseline: Any, now: Any) -> bytes:
+        for line, values in zip(self.curves, (baseline, now), strict=True):
+            line.set_data(times, values)
+        self._figure.axes[0].set_xlim(times[0], times[-1])
+        file = io.BytesIO()
+        with matplotlib.style.context(STYLE):
+            self._figure.savefig(file, format="png", pil_kwargs={"compress_level": 1})
+        return file.getvalue()
+
+
+def _short(time: float, _: object) -> str:
+    return f"{time:g}" if 0.01 <= time <= 1000 else f"1e{math.log10(time):.0f}"

@@ -1,0 +1,28 @@
+"""Move the range of values that a paper's figure sweeps, so that it lies round the reader's own system."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from reliab.models.fleet import Fleet
+from reliab.models.parameters import scalars
+from reliab.models.system import System
+
+
+def placed_around(system: System, name: str, values: Sequence[float], published: Mapping[str, Any]) -> list[float]:
+    """Values of the same spread that include the system's own. Counts are shifted, and other values scaled."""
+    parameter = name.partition("[")[0]
+    kind, own = system.declared[parameter].kind, scalars(system.parameters)[name]
+    candidates = sorted(x for x in values if x or kind == "count") or [1.0]
+    usual = published.get(name, -1)
+    target = usual if candidates[0] <= usual <= candidates[-1] else candidates[len(candidates) // 2]
+    anchor = min(candidates, key=lambda x: abs(x - target))
+
+    if kind == "count":
+        return sorted({own, *(x + own - anchor for x in values)})
+    if own or kind == "probability":
+        scale = own / anchor if own else 1
+    else:  # a rate of 0 has no scale of its own, so it takes that of its kind
+        guide = "failure_rate" if parameter in Fleet.declared else "repair_rate"
+        scale = system.parameters[guide] / (published.get(guide) or 1)
+    moved = (float(f"{x * scale:.6g}") for x in values if x != anchor)
+    return sorted({own, *(min(x, 1.0) if kind == "probability" else x for x in moved)})
