@@ -20,7 +20,8 @@ def as_settings(table: Any) -> Any:
 
 def over_time(family: "pd.Series[Any]", measure: Callable[[System, Any], ArrayLike], times: Any) -> pd.DataFrame:
     """A row for each system, and a column for each time."""
-    rows = [list(pd.Series(measure(system, times))) for system in family]
+    with remarks.collecting():  # a chance below the range of a float is 0 in any table or figure
+        rows = [list(pd.Series(measure(system, times))) for system in family]
     return pd.DataFrame(rows, family.index, pd.Index(times, name="time, t"))
 
 

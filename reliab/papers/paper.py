@@ -58,8 +58,8 @@ class Paper:
         changes = ", ".join(f"`{key}` = {value}" for key, value in self._changed.items())
         status = (
             f"**These are not the published values** ({changes}). The tables and figures are computed for your "
-            "system, with each range placed around your value. The text still discusses the published case, and "
-            "nothing is compared with print."
+            "system, with each range placed around your value. The text and the captions still discuss the "
+            "published case, so their conclusions may not hold for yours. Nothing is compared with print."
         )
         usual = "The values are the published ones, with ours where the paper states none."
         text = typeset(f"Source: {self._record['citation']}\n\n{status if changes else usual}")
