@@ -10,12 +10,14 @@ from reliab.display.text import Verbatim, agreement, for_plot, label_of, number,
 from reliab.papers.paper import Paper
 from reliab.running.injection import check_parameters
 from reliab.studies.study import Study
+from reliab.studies.wording import Wording
 
 __all__ = [
     "Panel",
     "Paper",
     "Study",
     "Verbatim",
+    "Wording",
     "agreement",
     "as_curves",
     "as_settings",

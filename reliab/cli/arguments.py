@@ -2,6 +2,7 @@
 
 import argparse
 import os
+import re
 from collections.abc import Callable
 from importlib.metadata import version
 from pathlib import Path
@@ -9,6 +10,16 @@ from typing import Any
 
 from reliab.cli import commands
 from reliab.running.workers import DEFAULT_TIMEOUT
+
+VALUE_MARK = "\0"
+
+
+def with_values_marked(argv: list[str]) -> list[str]:
+    """argparse would take the value in `-p drift -1e-3` for an option."""
+    return [
+        VALUE_MARK + word if i > 1 and argv[i - 2] in ("-p", "--parameter") and re.match("-(?![-pfh])", word) else word
+        for i, word in enumerate(argv)
+    ]
 
 
 def _positive(kind: Callable[[str], Any]) -> Callable[[str], Any]:
@@ -36,8 +47,6 @@ def build_parser() -> argparse.ArgumentParser:
 
     report = command("report", commands.report, "run a notebook with your values, and write a report")
     report.add_argument("notebook", metavar="NOTEBOOK", help="design-study, a paper's name, or a path")
-    report.add_argument("-p", "--parameter", nargs=2, action="append", default=[], metavar=("NAME", "VALUE"))
-    report.add_argument("-f", "--file", type=Path, metavar="FILE.yaml", help="values from a file; -p wins over it")
     report.add_argument("--scenarios", type=Path, metavar="FILE", help="write a report for each row, and an index")
     report.add_argument("--format", choices=["html", "pdf", "ipynb"], default="html", help="default: html")
     report.add_argument("--out", type=Path, required=True, metavar="DIR")
@@ -45,7 +54,7 @@ def build_parser() -> argparse.ArgumentParser:
     report.add_argument("--resume", action="store_true", help="skip the reports that are finished and unchanged")
 
     sweep = command("sweep", commands.sweep, "add MTTF, reliability and availability to each row of a file")
-    sweep.add_argument("file", type=Path, metavar="FILE", help="CSV, TSV, xlsx or YAML")
+    sweep.add_argument("table", type=Path, metavar="FILE", help="CSV, TSV, xlsx, xls, ods or YAML")
     sweep.add_argument("--out", type=Path, metavar="FILE", help=".csv, .tsv or .xlsx; default: CSV on standard output")
 
     listed = command("list", commands.list_contents, "show the notebooks and policies, with their parameters")
@@ -56,6 +65,9 @@ def build_parser() -> argparse.ArgumentParser:
     app = command("app", commands.serve, "serve the explorer without code; options after -- go to voila")
 
     for sub in (report, sweep):
+        pairs: dict[str, Any] = {"nargs": 2, "action": "append", "default": [], "metavar": ("NAME", "VALUE")}
+        sub.add_argument("-p", "--parameter", type=lambda text: text.removeprefix(VALUE_MARK), **pairs)
+        sub.add_argument("-f", "--file", type=Path, metavar="FILE.yaml", help="values from a file; -p wins over it")
         sub.add_argument("--sheet", metavar="NAME", help="which sheet of a workbook to read")
         sub.add_argument("--encoding", metavar="NAME", help="of a text file that is not Unicode, such as cp1250")
         sub.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask scheduler")

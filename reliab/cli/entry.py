@@ -9,23 +9,26 @@ import threading
 import warnings
 from collections.abc import Sequence
 
-from reliab.cli.arguments import build_parser
+from reliab.cli.arguments import build_parser, with_values_marked
+from reliab.cli.commands import labelled
+from reliab.running.workers import skip_slow_import
 
 INTERRUPTED = 130
 
 
 def main(argv: Sequence[str] | None = None) -> int:
+    skip_slow_import()
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="replace")  # a Windows pipe would choke on λ
     argv = list(sys.argv[1:] if argv is None else argv)
     split = argv.index("--") if "--" in argv and argv[0] in ("lab", "app") else len(argv)
-    args = build_parser().parse_args(argv[:split], argparse.Namespace(passed_on=argv[split + 1 :]))
+    args = build_parser().parse_args(with_values_marked(argv[:split]), argparse.Namespace(passed_on=argv[split + 1 :]))
     if threading.current_thread() is threading.main_thread():
         signal.signal(signal.SIGTERM, signal.default_int_handler)  # clean up as after Ctrl-C
     try:
         with warnings.catch_warnings():
-            warnings.showwarning = lambda message, *_, **__: print(f"note: {message}", file=sys.stderr)
+            warnings.showwarning = lambda message, kind, *_, **__: print(labelled(message, kind), file=sys.stderr)
             return int(args.run(args))
     except BrokenPipeError:  # the reader, such as `head`, has what it wanted
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

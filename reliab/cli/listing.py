@@ -6,11 +6,11 @@ from reliab.cli.contents import named_notebooks
 from reliab.models.catalogue import POLICIES
 from reliab.models.fleet import Fleet
 from reliab.models.optimisation import GOALS
-from reliab.models.parameters import Parameter
+from reliab.models.parameters import MEAN_TIMES, Parameter
 from reliab.reports.parameters import NotebookParameters
 from reliab.running.kernel import read_notebook
 from reliab.running.workbook import Workbook
-from reliab.studies.study import LABELS
+from reliab.studies.columns import LABELS
 
 FOLLOWS = {"min_units": "= units", "degraded_failure_rate": "= failure_rate"}
 
@@ -27,6 +27,8 @@ def listing(workbook: Workbook) -> Iterator[str]:
             yield "  and the parameters of the fleet and of the chosen policy, below"
     yield "\nFLEET  (under every policy)\n"
     yield from _declared(Fleet.declared)
+    yield "\nMEAN TIMES  (in place of failure_rate and repair_rate)\n"
+    yield from (_line(name, "", f"{known.meaning} ({known.symbol})") for name, known in MEAN_TIMES.items())
     yield "\nPOLICIES"
     for name, policy in POLICIES.items():
         yield f"\n{name}  {policy.__doc__}"

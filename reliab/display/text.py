@@ -4,6 +4,7 @@ import math
 import re
 import string
 import textwrap
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -33,6 +34,12 @@ def plain(text: object) -> str:
     entities = ENTITIES | {char: f"&#{ord(char)};" for char in "[]_\\"}
     special = set(string.punctuation) - set(",;()/?%+=")
     return "".join(entities.get(char, "\\" + char if char in special else char) for char in line)
+
+
+def quoted(said: Sequence[str]) -> str:
+    """Notes and warnings, as the terminal shows them, in Markdown."""
+    lines = (line.partition(": ") for line in said)
+    return "\n>\n".join(f"> **{label.capitalize()}:** {plain(text)}." for label, _, text in lines)
 
 
 def typeset(text: str) -> str:

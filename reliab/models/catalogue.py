@@ -1,5 +1,6 @@
 """Policies by name, and the flat way to build a system."""
 
+import re
 from collections.abc import Mapping
 from typing import Any
 
@@ -31,6 +32,11 @@ PARAMETERS = Fleet.declared | {
     name: declaration for policy in reversed(_BUILT_IN) for name, declaration in policy.declared.items()
 }
 PARAMETERS["threshold"] = Parameter("N or T", "failed units at which the repairman is called", "count")
+
+
+def proper_name(policy: Any) -> Any:
+    """A name as typed in a sheet, such as Always On, as always-on. A class stays as it is."""
+    return re.sub(r"[\s_‐-―-]+", "-", policy.strip().lower()) if isinstance(policy, str) else policy
 
 
 def policy_class(policy: str | type[Policy]) -> type[Policy]:

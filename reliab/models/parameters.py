@@ -11,6 +11,8 @@ from typing import Any, ClassVar, Literal, TypeVar, get_args
 
 import numpy as np
 
+from reliab.markov.remarks import remark
+
 Kind = Literal["rate", "probability", "count", "flag", "time", "cost"]
 Holder = TypeVar("Holder", bound="Parameterised")
 
@@ -76,6 +78,13 @@ class Parameter:
         return bool(0 <= number <= (1 if self.kind == "probability" else sys.float_info.max))
 
 
+RATE_OF = {"mtbf": "failure_rate", "mttr": "repair_rate"}
+MEAN_TIMES = {
+    "mtbf": Parameter("1/λ", "mean operating time to failure of a unit", "time", None),
+    "mttr": Parameter("1/μ", "mean time to repair a unit", "time", None),
+}
+
+
 def parameter(symbol: str, meaning: str, kind: Kind = "rate", *, default: Any = REQUIRED, minimum: int = 0) -> Any:
     """Declare a parameter of a policy or a fleet. In the symbol, what follows `_` is a subscript.
 
@@ -84,6 +93,26 @@ def parameter(symbol: str, meaning: str, kind: Kind = "rate", *, default: Any = 
     if kind not in get_args(Kind):
         raise ValueError(f"unknown kind {kind!r}{suggestion(kind, get_args(Kind))}")
     return Parameter(symbol, meaning, kind, default, minimum)
+
+
+def as_rates(values: Mapping[str, Any], declared: Mapping[str, Parameter]) -> dict[str, Any]:
+    """With each mean time turned into its rate. Where both are given, the rate wins."""
+    rates = dict(values)
+    for mean, name in RATE_OF.items():
+        if mean in values and mean not in declared:  # a policy of one's own may have another use for the name
+            time = MEAN_TIMES[mean].checked(mean, rates.pop(mean))
+            if name not in rates and not time:
+                raise ValueError(f"{mean} must be above 0")
+            rate = rates.setdefault(name, 1 / (time or 1))
+            if isinstance(rate, float | int | Real) and not 0.99 <= float(rate) * time <= 1.01:
+                remark(f"{name} ({float(rate):.4g}) and {mean} ({time:.4g}) disagree, so {name} is used")
+    return rates
+
+
+def overridden(values: Mapping[str, Any], changes: Mapping[str, Any], rates: Mapping[str, str]) -> dict[str, Any]:
+    """The values after changes. A name that stands for one of the `rates` displaces it, and is displaced by it."""
+    changed = {rates.get(name, name) for name in changes}
+    return {name: value for name, value in values.items() if rates.get(name, name) not in changed} | dict(changes)
 
 
 def nearest(name: str, valid: Iterable[str], cutoff: float = 0.6) -> str | None:
@@ -110,7 +139,8 @@ def checked_values(declared: Mapping[str, Parameter], given: Mapping[str, Any], 
             except ValueError as error:
                 problems.append(str(error))
         elif declaration.is_required:
-            problems.append(f"{owner} needs {name} ({declaration.meaning})")
+            instead = "".join(f", or {mean}" for mean, rate in RATE_OF.items() if rate == name)
+            problems.append(f"{owner} needs {name} ({declaration.meaning}){instead}")
         else:
             values[name] = declaration.default
     if problems:

@@ -16,7 +16,7 @@ from reliab.markov.remarks import remark
 from reliab.markov.squaring import Array
 from reliab.markov.transient import as_times
 from reliab.models.fleet import Fleet
-from reliab.models.parameters import Parameter, checked_values, scalars, with_scalars, with_stand_ins
+from reliab.models.parameters import Parameter, as_rates, checked_values, scalars, with_scalars, with_stand_ins
 from reliab.models.policy import BY_FAILED_UNITS, Policy, Reward, State
 
 AnySystem = TypeVar("AnySystem", bound="System")
@@ -49,7 +49,8 @@ class System:
 
     def replace(self, **changes: Any) -> Self:
         """The same system with some parameters changed."""
-        return assemble(type(self), type(self.fleet), type(self.policy), with_scalars(self.parameters, changes))
+        values = with_scalars(self.parameters, as_rates(changes, self.declared))
+        return assemble(type(self), type(self.fleet), type(self.policy), values)
 
     def moves(self, state: State) -> list[tuple[State, float]]:
         """The rule that the chains are explored from: the policy's moves, and the fleet's failures below K."""
@@ -236,6 +237,7 @@ class System:
 
 def assemble(kind: type[AnySystem], fleet: type[Fleet], policy: type[Policy], values: Mapping[str, Any]) -> AnySystem:
     """Share one flat set of parameters between a fleet and a policy."""
+    values = as_rates(values, fleet.declared | policy.declared)
     try:
         parts = fleet(**{k: v for k, v in values.items() if k not in policy.declared})
         return kind(parts, policy(**{k: v for k, v in values.items() if k in policy.declared}))

@@ -6,17 +6,16 @@ import time
 from collections.abc import Iterator, Sequence
 from functools import partial
 from pathlib import Path
-from typing import Any
 
 import nbformat
 import pandas as pd
 from nbformat import NotebookNode
 
 from reliab.models.parameters import suggestion
-from reliab.papers import claims, ledger
+from reliab.papers import claims, ledger, site
 from reliab.papers.records import paper_notebooks
 from reliab.running.files import check_folder, write_whole
-from reliab.running.kernel import execute, left_in_outputs, read_notebook
+from reliab.running.kernel import execute, left_in_outputs, named_figures, read_notebook
 from reliab.running.workbook import Workbook
 from reliab.running.workers import Workers
 
@@ -51,8 +50,17 @@ def reproduce(workbook: Workbook, names: Sequence[str], out: Path, workers: Work
     write_whole(out / "claims.csv", tested.to_csv(index=False, lineterminator="\n"))
     uncompared = [name for name in chosen if _has_printed_cells(workbook, name) and name not in set(cells["paper"])]
     worse = ledger.worse_than(recorded_verdicts(workbook, list(chosen)), cells)
-    print(f"Wrote notebooks, figures, ledger.csv and claims.csv in {out}\n")
-    print(scoreboard(cells, list(chosen)).reset_index().to_string(index=False))
+    board = scoreboard(cells, list(chosen))
+    lessons = {
+        path: read_notebook(path)
+        for path in workbook.root.glob("notebooks/[0-9]*.ipynb")
+        if path not in papers.values()
+    }
+    shown = dict(sorted((lessons | {chosen[name]: notebook for name, notebook in executed.items()}).items()))
+    for file, page in site.site_files(shown, chosen, board, cells, tested):
+        write_whole(out / file, page)
+    print(f"Wrote notebooks, figures, ledger.csv and claims.csv in {out}. Open {out / 'index.html'} to read them.\n")
+    print(board.reset_index().to_string(index=False))
     print(f"\n{(tested['result'] == 'fails').sum()} statement(s) are {claims.MEANINGS['fails']}: see claims.csv.")
     if worse:
         print(f"\n{len(worse)} verdict(s) are worse than recorded:", *worse[:20], sep="\n  ")
@@ -77,10 +85,6 @@ def run_notebooks(paths: dict[str, Path], workers: Workers) -> dict[str, Noteboo
         if not isinstance(outcome, Exception):
             executed[names[position]] = outcome
     return {name: executed[name] for name in names if name in executed}
-
-
-def named_figures(notebook: NotebookNode) -> list[dict[str, Any]]:
-    return [figure for left in left_in_outputs(notebook) for figure in left.get("figures", [])]
 
 
 def figure_files(notebook: NotebookNode) -> Iterator[tuple[str, bytes]]:

@@ -8,7 +8,7 @@ import pandas as pd
 from reliab.display.tables import as_markdown, fold
 from reliab.papers import claims, ledger
 
-Rows = Sequence[Mapping[str, Any]]
+Rows = Sequence[Mapping[Any, Any]]
 
 
 def claim_table(tested: Rows, title: str = "") -> str:

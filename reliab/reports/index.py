@@ -1,5 +1,6 @@
 """The page that compares the reports of a batch."""
 
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 from urllib.parse import quote
@@ -7,9 +8,11 @@ from urllib.parse import quote
 import pandas as pd
 
 from reliab.display.tables import as_markdown
-from reliab.display.text import Verbatim, number, percent, plain
+from reliab.display.text import Verbatim, number, percent, plain, quoted
 from reliab.reports.requests import Request
 from reliab.running import rendering
+from reliab.running.cells import from_markdown
+from reliab.running.document import assemble
 from reliab.sheets.values import as_text
 
 
@@ -22,8 +25,8 @@ def index_row(request: Request, file: str, results: dict[str, Any], failure: str
         row |= {
             "Policy": study.system.policy.name,
             "Mission": f"{number(study.mission_time)} {unit}",
-            "MTTF": f"{number(results['mttf'])} {unit}",
-            "Chance of failure in the mission": number(results["unreliability"], 3),
+            "MTTF": f"{number(results['mttf'], 3)} {unit}",
+            "Chance of failure in the mission": number(results["unreliability"], 2),
             "Availability": percent(results["availability"], results["unavailability"]),
             "Target met": None if target is None else "yes" if results["unreliability"] <= 1 - target else "**no**",
             "Remark": results.get("remark"),
@@ -32,9 +35,9 @@ def index_row(request: Request, file: str, results: dict[str, Any], failure: str
     return row | {f"{plain(key)} ": Verbatim(as_text(value)) for key, value in shown.items() if value is not None}
 
 
-def index_page(rows: list[dict[str, Any]], failed: int, out: Path) -> bytes:
+def index_page(rows: list[dict[str, Any]], failed: int, said: Sequence[str], out: Path) -> bytes:
     table = pd.DataFrame(rows, dtype=object).dropna(axis=1, how="all")
     summary = f"{len(rows)} scenario(s)" + (f", of which **{failed} failed**." if failed else ".")
     body = as_markdown(table.where(table.notna(), ""))
-    page = f"# Scenarios compared\n\n{summary} Each name opens its report.\n\n{body}"
-    return rendering.to_html(page, "Scenarios compared", out)
+    page = f"# Scenarios compared\n\n{summary} Each name opens its report.\n\n{body}\n\n{quoted(said)}"
+    return rendering.to_html(assemble([from_markdown(page)], out, {}), "Scenarios compared")

@@ -1,21 +1,31 @@
-"""What a notebook takes, read from its `parameters` cell, so that values are checked before a kernel starts."""
+"""What a notebook takes, read from its `parameters` cells, so that values are checked before a kernel starts."""
 
 import ast
+import re
+import warnings
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
+from datetime import date, datetime
+from pathlib import Path
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from nbformat import NotebookNode
 
 from reliab.models.catalogue import PARAMETERS
 from reliab.models.fleet import Fleet
-from reliab.models.parameters import Parameter, suggestion
-from reliab.sheets.headers import squeezed
-from reliab.sheets.values import Expected, convert
-from reliab.studies import study
+from reliab.models.optimisation import GOALS
+from reliab.models.parameters import MEAN_TIMES, RATE_OF, Parameter, as_rates, overridden
+from reliab.running.injection import assignments, parameter_cells
+from reliab.sheets.conversion import Expected
+from reliab.sheets.headers import Vocabulary
+from reliab.studies import columns
+from reliab.studies.study import Study
+from reliab.studies.time_units import in_one_unit
 
-TYPES: dict[str, Expected] = {"str": str, "bool": bool, "int": float, "float": float, "list": list}
+KINDS: list[type] = [str, bool, int, float, list, tuple, set, dict, Path, date, datetime, pd.Timestamp]
+TYPES = {kind.__name__.lower(): kind for kind in KINDS}
 
 
 class NotebookParameters:
@@ -25,74 +35,79 @@ class NotebookParameters:
         self.kind = notebook.metadata.get("reliab", {}).get("kind")
         self.defaults: dict[str, Any] = {}
         self.help: dict[str, str] = {}
-        self.expected: dict[str, Expected] = {}
-        for cell in notebook.cells:
-            if cell.cell_type == "code" and "parameters" in cell.metadata.get("tags", []):
-                self._read(cell.source)
+        self.nullable: set[str] = set()
+        # A copy of the design study reads every input from its globals, even one that its cell does not list.
+        self.expected: dict[str, Expected] = dict(columns.INPUTS) if self.kind == "study" else {}
+        for cell in parameter_cells(notebook):
+            self._read(cell.source)
+        if self.kind == "paper":
+            self.expected |= {**MEAN_TIMES, "time_unit": str}
 
-    def convert_all(self, given: Iterable[tuple[str, Any]]) -> dict[str, Any]:
-        """Values by their proper names, or one ValueError that lists all that is wrong."""
-        by_squeezed = {squeezed(name): name for name in self.expected}
-        values, problems = {}, []
-        for written, raw in given:
-            name = written if written in self.expected else by_squeezed.get(squeezed(written))
-            if name is None:
-                advice = suggestion(written, self.expected) if self.expected else ": it has no cell tagged `parameters`"
-                problems.append(f"the notebook has no parameter {written!r}{advice}")
-            elif raw is not None:
-                try:
-                    values[name] = convert(name, raw, self.expected[name])
-                except ValueError as error:
-                    problems.append(str(error))
-        if problems:
-            raise ValueError("\n".join(problems))
-        return values
+    def vocabulary(self, **more: Expected) -> Vocabulary:
+        return (columns.vocabulary if self.kind in ("study", "paper") else Vocabulary)(more | self.expected)
 
-    def check(self, values: Mapping[str, Any], *, may_use_example: bool = False) -> study.Study | None:
-        """Check the values together. A design study's come back as a Study."""
-        merged = {name: value for name, value in (self.defaults | dict(values)).items() if value is not None}
+    def check(self, values: Mapping[str, Any], *, may_use_example: bool = False) -> tuple[dict[str, Any], Study | None]:
+        """Check the values together. Gives them as the notebook takes them, and a design study's as a Study too."""
+        given = {name: value for name, value in values.items() if value is not None}
         if self.kind == "study":
-            known = {name: value for name, value in merged.items() if name in study.INPUTS}
-            return study.Study.of(known) if may_use_example else study.Study.for_report(known)
+            merged = overridden(
+                {name: value for name, value in self.defaults.items() if value is not None}, given, RATE_OF
+            )
+            known = {name: value for name, value in merged.items() if name in columns.INPUTS}
+            return given, Study.of(known) if may_use_example else Study.for_report(known)
         if self.kind != "paper":
-            return None
+            return dict(values), None
+
+        used = in_one_unit(given, {name: kind for name, kind in self.expected.items() if name in columns.INPUTS})
+        if changes := [
+            f"{name} {given[name]} as {value}" for name, value in used.items() if given.get(name, value) != value
+        ]:
+            warnings.warn(
+                f"took {', '.join(changes)}, in {used['time_unit']}, as are the paper's own values", stacklevel=2
+            )
+        used = {name: value for name, value in as_rates(used, {}).items() if name in self.defaults or name == "name"}
+        merged = self.defaults | used
         for name, default in self.defaults.items():
             if isinstance(default, list) and np.shape(merged[name]) != np.shape(default):
                 raise ValueError(f"{name} must be a list of {len(default)} values, such as {default}")
-        fleet = {name: value for name, value in merged.items() if name in Fleet.declared}
+        fleet = {name: value for name, value in merged.items() if name in Fleet.declared and value is not None}
         if {"units", "failure_rate"} <= fleet.keys():
             Fleet(**fleet)
-        return None
+        return {name: list(value) if isinstance(value, tuple) else value for name, value in used.items()}, None
 
     def _read(self, source: str) -> None:
-        lines = ["" if line.startswith(("%", "!")) else line for line in source.splitlines()]
-        try:
-            statements = ast.parse("\n".join(lines)).body
-        except SyntaxError as error:
-            raise ValueError(f"the parameters cell is not valid Python: {error}") from None
-        for statement in statements:
-            if not isinstance(statement, ast.Assign | ast.AnnAssign):
-                continue
-            targets = statement.targets if isinstance(statement, ast.Assign) else [statement.target]
-            hint = ast.unparse(statement.annotation) if isinstance(statement, ast.AnnAssign) else ""
+        lines = source.splitlines()
+        for name, value, statement in assignments(source):
             try:
-                default = ast.literal_eval(statement.value or "None")
+                default = ast.literal_eval(value or "None")
             except (ValueError, TypeError):
                 default = None
+            hint = ast.unparse(statement.annotation) if isinstance(statement, ast.AnnAssign) else ""
+            if re.search("None|Optional", hint) or (default is None and not hint and isinstance(value, ast.Constant)):
+                self.nullable.add(name)
+            self.defaults[name] = default
+            expected = self.expected[name] = self._expected(name, hint or _type_of(default, value))
             above = lines[statement.lineno - 2] if statement.lineno > 1 else ""
-            names = [node.id for target in targets for node in ast.walk(target) if isinstance(node, ast.Name)]
-            for name in names:
-                self.defaults[name] = default if isinstance(targets[0], ast.Name) else None
-                expected = self.expected[name] = self._expected(name, hint or type(self.defaults[name]).__name__)
-                comment = above.lstrip("# ") if above.startswith("#") else ""
-                self.help[name] = (expected.meaning if isinstance(expected, Parameter) else "") or comment
+            comment = above.lstrip("# ") if above.startswith("#") else ""
+            self.help[name] = (expected.meaning if isinstance(expected, Parameter) else "") or comment
 
     def _expected(self, name: str, hint: str) -> Expected:
-        hint = hint.replace("None", "").removeprefix("Optional").strip("[]| ")
-        if self.kind == "study" and name in study.INPUTS:
-            return study.INPUTS[name]
-        if self.kind == "paper" and name in PARAMETERS:
-            return replace(PARAMETERS[name], by_type=hint == "list")
+        hint = re.sub(r"None|Optional|\w+\.", "", hint).strip("[]|'\" ").lower()
+        if self.kind == "study" and name in columns.INPUTS:
+            return columns.INPUTS[name]
+        if self.kind == "paper" and name in PARAMETERS | GOALS:
+            return replace((PARAMETERS | GOALS)[name], by_type=hint == "list")
         if self.kind == "paper" and hint in ("int", "float"):
-            return Parameter("", "", "count" if hint == "int" else "rate")
-        return TYPES.get(hint.partition("[")[0])
+            return Parameter("", "", "count" if hint == "int" else "cost")
+        outer, _, inner = hint.partition("[")
+        kind = TYPES.get(outer)
+        return (kind, str) if kind and re.fullmatch(r"(\w+, )?str(, \.\.\.)?", inner) else kind
+
+
+def _type_of(default: Any, value: ast.expr | None) -> str:
+    """As an annotation would give it. A default such as date(2024, 1, 1) or Path("in") is known by what it calls."""
+    if isinstance(value, ast.Call):
+        return next((word for word in ast.unparse(value.func).split(".")[::-1] if word.lower() in TYPES), "")
+    items = list(default.values() if isinstance(default, dict) else default) if isinstance(default, Iterable) else []
+    is_of_text = items and not isinstance(default, str) and all(isinstance(item, str) for item in items)
+    return type(default).__name__ + "[str]" * bool(is_of_text)

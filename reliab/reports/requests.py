@@ -1,16 +1,20 @@
 """The values of each report, from the command line or from the rows of a sheet."""
 
-import sys
+import re
 from dataclasses import dataclass
 from typing import Any
 
 from reliab.reports.parameters import NotebookParameters
+from reliab.sheets.decoding import notice
 from reliab.sheets.layout import Sheet
-from reliab.studies.scenarios import read_scenarios
-from reliab.studies.study import Study, applies
+from reliab.sheets.values import as_text
+from reliab.studies.columns import can_do_without
+from reliab.studies.scenarios import read_scenarios, warn_of_unused
+from reliab.studies.study import Study
 from reliab.studies.sweeps import without_results
 
 MAX_REPORTS = 1_000
+NAMING = r"(?i)\b(name|equipment|component|system|asset|tag|item|scenario|u?id)$"
 
 
 @dataclass(frozen=True)
@@ -23,10 +27,10 @@ class Request:
     notes: dict[str, Any]
 
 
-def single_request(label: str, parameters: NotebookParameters, values: dict[str, Any]) -> Request:
-    study = parameters.check(values, may_use_example=True)
+def single_request(label: str, parameters: NotebookParameters, given: dict[str, Any]) -> Request:
+    values, study = parameters.check(given, may_use_example=True)
     if study and study.from_example and values:
-        print("note: no policy was given, so the example system supplies the other values", file=sys.stderr)
+        notice("no policy was given, so the example system supplies the other values")
     return Request(str(values.get("name", label)), values, study, {})
 
 
@@ -34,15 +38,20 @@ def batch_requests(sheet: Sheet, parameters: NotebookParameters, shared: dict[st
     """A request for each row. Values given for the whole batch win over a row's own."""
     if len(sheet.rows) > MAX_REPORTS:
         raise ValueError(f"{sheet.name} has more than {MAX_REPORTS:,} rows, the limit for reports: use `reliab sweep`")
-    _, scenarios = read_scenarios(
-        without_results(sheet) if parameters.kind == "study" else sheet,
-        {"name": str} | parameters.expected,
-        lambda values: parameters.check(values | shared),
-        lambda name, values: parameters.kind != "study" or applies(name, dict(values) | shared),
+    is_study = parameters.kind == "study"
+    columns, scenarios = read_scenarios(
+        without_results(sheet) if is_study else sheet,
+        parameters.vocabulary(name=str),
+        parameters.check,
+        shared,
+        lambda name, raw, values: is_study and can_do_without(name, raw, values),
     )
+    warn_of_unused(scenarios, lambda checked: checked[1].optional if checked[1] else parameters.defaults)
+    naming = None if "name" in columns else next((column for column in columns if re.search(NAMING, column)), None)
     requests = []
     for scenario in scenarios:
-        values = {"name": f"Scenario in {scenario.where}"} | scenario.values | shared
+        values, study = scenario.checked
+        values = {"name": as_text(scenario.carried.get(naming or "") or f"Scenario in {scenario.where}")} | values
         taken = {name: value for name, value in values.items() if name in parameters.expected}
-        requests.append(Request(str(values["name"]), taken, scenario.checked, scenario.carried))
+        requests.append(Request(str(values["name"]), taken, study, scenario.carried))
     return requests

@@ -1,22 +1,29 @@
 """`reliab report`: one report, or one for each scenario with an index that compares them."""
 
+import copy
 import sys
 from collections import Counter
 from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
+from importlib import import_module
 from pathlib import Path
 from typing import Any
 
 from nbformat import NotebookNode
 
-from reliab.reports.index import index_page, index_row
+from reliab.display.text import quoted
 from reliab.reports.manifest import INDEX, Manifest, digest
 from reliab.reports.requests import Request
-from reliab.running import rendering
 from reliab.running.files import check_folder
 from reliab.running.kernel import execute, left_in_outputs
+from reliab.running.streams import warnings_in
 from reliab.running.workbook import PACKAGE
 from reliab.running.workers import Workers
+
+WORKBOOK_ONLY = "workbook-only"  # the tag of a cell that reports leave out
+APPENDIX = "appendix"  # and of one that a report on other values than the published ones leaves out
+MAX_TOLD = 20  # lines on the terminal for each report
 
 
 @dataclass(frozen=True)
@@ -29,20 +36,46 @@ class Maker:
     form: str
     show_code: bool
     timeout: float
+    said: Sequence[str]  # the notes and warnings on the input
 
-    def __call__(self, request: Request) -> tuple[bytes, dict[str, Any]]:
-        notebook = rendering.without_cells(self.notebook, rendering.WORKBOOK_ONLY)
-        executed = execute(notebook, request.values, self.folder, self.timeout)
+    def __call__(self, request: Request) -> tuple[bytes, dict[str, Any], list[str]]:
+        """The file, the results for the index, and what the terminal should be told."""
+        import papermill  # noqa: F401  (first, since two threads must not import one package at once)
+
+        with ThreadPoolExecutor(1) as meanwhile:  # nbconvert is a slow import
+            loading = meanwhile.submit(import_module, "reliab.running.rendering")
+            executed = execute(without_cells(self.notebook, WORKBOOK_ONLY), request.values, self.folder, self.timeout)
+        rendering = loading.result()
         if not all(left.get("is_published", True) for left in left_in_outputs(executed)):
-            executed = rendering.without_cells(executed, rendering.APPENDIX)
-        content = rendering.render(executed, self.form, request.name, self.folder, show_code=self.show_code)
-        return content, request.study.results() if request.study else {}
+            executed = without_cells(executed, APPENDIX)
+        self._add_what_was_said(executed)
+        content, lost = rendering.render(executed, self.form, request.name, self.folder, show_code=self.show_code)
+        told = [*(request.study.warnings if request.study else ()), *warnings_in(executed), *lost]
+        return content, request.study.results() if request.study else {}, told
+
+    def _add_what_was_said(self, notebook: NotebookNode) -> None:
+        """Warnings follow the headline, or open the report. Notes close it."""
+        tags = [cell.metadata.get("tags", []) for cell in notebook.cells]
+        top = next((place + 1 for place, found in enumerate(tags) if "headline" in found), 0)
+        for label, place in (("note", len(tags)), ("warning", top)):
+            if text := quoted([line for line in self.said if line.startswith(label)]):
+                cell = NotebookNode(cell_type="markdown", metadata=NotebookNode(), source=text)
+                cell.update({"id": f"input-{label}s"} if notebook.nbformat_minor > 4 else {})
+                notebook.cells.insert(place, cell)
 
     def fingerprint(self) -> str:
         """Changes with the notebook's source, the options or this package's code."""
         cells = [(cell.source, cell.metadata.get("tags")) for cell in self.notebook.cells]
-        code = [path.read_bytes() for path in sorted(PACKAGE.rglob("*")) if path.suffix in (".py", ".html", ".typ")]
-        return digest(repr((cells, self.form, self.show_code)).encode() + b"".join(code))
+        code = [
+            path.read_bytes() for path in sorted(PACKAGE.rglob("*")) if path.suffix in (".py", ".html", ".typ", ".js")
+        ]
+        return digest(repr((cells, self.form, self.show_code, self.said)).encode() + b"".join(code))
+
+
+def without_cells(notebook: NotebookNode, tag: str) -> NotebookNode:
+    report = copy.deepcopy(notebook)
+    report.cells = [cell for cell in report.cells if tag not in cell.metadata.get("tags", [])]
+    return report
 
 
 def write_reports(
@@ -67,18 +100,22 @@ def write_reports(
             if isinstance(outcome, Exception):
                 raise outcome
             manifest.write(files[i], outcome[0], recipes[i], results=outcome[1])
+            for line in outcome[2][:MAX_TOLD] + ["and more: see the report"] * (len(outcome[2]) > MAX_TOLD):
+                print(f"warning: {files[i]}: {line}", file=sys.stderr)
         except Exception as error:  # such as a PDF that a viewer holds open
             failures[i] = str(error) or type(error).__name__
         status = f"FAILED {requests[i].name!r}: {failures[i]}" if i in failures else out / files[i]
         print(f"[{done}/{len(to_do)}] {status}", file=sys.stderr)
 
     if index:
+        from reliab.reports.index import index_page, index_row
+
         rows = [
             index_row(request, files[i], manifest.entries[files[i]].get("results", {}), failures.get(i))
             for i, request in enumerate(requests)
         ]
         file = manifest.claim([INDEX], "index", "html")
-        manifest.write(file, index_page(rows, len(failures), out))
+        manifest.write(file, index_page(rows, len(failures), maker.said, out))
         print(f"{len(requests) - len(failures)} of {len(requests)} reports are ready: see {out / file}")
     elif not failures:
         print(out / files[0])

@@ -3,7 +3,6 @@
 import contextlib
 import logging
 import os
-import re
 import subprocess
 import tempfile
 import threading
@@ -17,6 +16,8 @@ from jupyter_client.kernelspec import KernelSpecManager
 from jupyter_client.manager import AsyncKernelManager
 from nbformat import NotebookNode
 
+from reliab.running.injection import with_values
+from reliab.running.streams import tidied, uncoloured, warnings_in
 from reliab.running.workers import kill_tree
 
 
@@ -30,7 +31,7 @@ def read_notebook(path: Path) -> NotebookNode:
     except (ValueError, AttributeError, nbformat.ValidationError) as error:
         raise ValueError(f"{path} is not a Jupyter notebook: {str(error).splitlines()[0]}") from None
     kernel = {"name": "python3", "display_name": "Python 3", "language": "python"}
-    if (language := notebook.metadata.get("kernelspec", kernel).get("language", "python")) != "python":
+    if (language := notebook.metadata.get("kernelspec", kernel).get("language", "python")).lower() != "python":
         raise ValueError(f"{path} is written in {language}, and only Python notebooks can be run")
     notebook.metadata["kernelspec"] = kernel
     return notebook
@@ -45,34 +46,40 @@ def execute(notebook: NotebookNode, parameters: Mapping[str, Any], folder: Path,
     if any("interact" in cell.source for cell in notebook.cells if cell.cell_type == "code"):
         arguments.append("--IPKernelApp.extra_extensions=reliab.running.unattended")
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
-        run = _Run(scratch)
+        run, (notebook, parameters) = _Run(scratch), with_values(notebook, parameters)
+        saved = str(Path(scratch, "run.ipynb"))
         watchdog = threading.Timer(timeout, run.expire)
         watchdog.start()
         try:
             executed: NotebookNode = papermill.execute_notebook(
                 notebook,
-                None,
-                {name: list(value) if isinstance(value, tuple) else value for name, value in parameters.items()},
+                saved,
+                parameters,
                 progress_bar=False,
+                request_save_on_cell_execute=False,
+                autosave_cell_every=0,
                 execution_timeout=int(timeout) + 5,
                 kernel_manager_class=run.manager_class(),
                 extra_arguments=arguments,
                 resources={"metadata": {"path": str(folder) if folder.is_dir() else scratch}},
                 shutdown_kernel="immediate",
-                store_widget_state=False,
             )
         except papermill.PapermillExecutionError as error:
-            cause = re.sub(r"\x1b\[[\d;]*m", "", f"{error.ename}: {error.evalue}")
-            raise NotebookError(f"cell {error.exec_count} failed with {cause}") from None
+            # IPython prints some errors, such as an unknown magic, and raises nothing.
+            printed = [] if error.evalue else warnings_in(nbformat.read(saved, 4))[-1:]
+            cause = printed[0] if printed and error.ename == "CellExecutionError" else f"{error.ename}: {error.evalue}"
+            raise NotebookError(f"cell {error.exec_count} failed with {uncoloured(cause)}") from None
         except (RuntimeError, TimeoutError) as error:
             cause = f"it was stopped at the timeout of {timeout:g} s" if run.expired else f"its kernel died ({error})"
             raise NotebookError(cause) from None
         finally:
             watchdog.cancel()
             run.kill()
-    for cell in executed.cells:  # papermill takes sys.exit(0) for success, though the rest has not run
-        if any(output.get("ename") == "SystemExit" for output in cell.get("outputs", [])):
+    for cell in (cell for cell in executed.cells if cell.cell_type == "code"):
+        if any(output.get("ename") == "SystemExit" for output in cell.outputs):  # papermill takes exit(0) for success
             raise NotebookError(f"cell {cell.execution_count} called exit before the notebook's end")
+        cell.outputs = tidied(cell.outputs)
+    executed.metadata.papermill.pop("output_path", None)
     return executed
 
 
@@ -80,6 +87,10 @@ def left_in_outputs(notebook: NotebookNode) -> list[dict[str, Any]]:
     """Notebooks write no files. They leave results in their outputs' metadata, which nbval does not compare."""
     found = [output.get("metadata", {}) for cell in notebook.cells for output in cell.get("outputs", [])]
     return [metadata["reliab"] for metadata in found if "reliab" in metadata]
+
+
+def named_figures(notebook: NotebookNode) -> list[dict[str, Any]]:
+    return [figure for left in left_in_outputs(notebook) for figure in left.get("figures", [])]
 
 
 class _Run:

@@ -3,7 +3,8 @@
 from collections.abc import Sequence
 from typing import Any
 
-from ipywidgets import interactive
+from IPython.display import display
+from ipywidgets import Widget, interactive
 
 
 def load_ipython_extension(_: object) -> None:
@@ -16,7 +17,10 @@ def load_ipython_extension(_: object) -> None:
         return controls
 
     def call_once(self: Any, *_: object) -> None:
-        self.f(**{name: control.get_interact_value() for name, control in self.named_controls.items()})
+        values = {name: control.get_interact_value() for name, control in self.named_controls.items()}
+        display(*(control for control in self.named_controls.values() if isinstance(control, Widget)))
+        if (result := self.f(**values)) is not None:
+            display(result)
 
     interactive.widgets_from_abbreviations = make_and_remember
     interactive.update = call_once

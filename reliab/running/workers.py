@@ -3,6 +3,7 @@
 import contextlib
 import os
 import signal
+import sys
 import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
@@ -41,6 +42,11 @@ class Workers:
             yield from _in_processes(function, tasks, self.jobs, patience)
         else:
             yield from enumerate(_attempt(function, task) for task in tasks)
+
+
+def skip_slow_import() -> None:
+    """For a process of our own. jsonschema takes two seconds to load an optional check that notebooks never use."""
+    sys.modules.setdefault("rfc3987_syntax", None)  # type: ignore[arg-type]
 
 
 def kill_tree(process: psutil.Process) -> None:
@@ -97,6 +103,7 @@ def _follow(parent: int) -> None:
             psutil.Process(parent).wait()
         kill_tree(psutil.Process())
 
+    skip_slow_import()
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=watch, daemon=True).start()
 

@@ -2,6 +2,7 @@
 
 import codecs
 import warnings
+from collections.abc import Sequence
 from pathlib import Path
 
 MAX_BYTES = 20_000_000
@@ -17,6 +18,14 @@ MARKS = {
 
 class ReadingNotice(UserWarning):
     """The file was read, with a choice that its owner should know of."""
+
+
+def notice(text: str) -> None:
+    warnings.warn(text, ReadingNotice, stacklevel=3)
+
+
+def listed(items: Sequence[str], most: int = 12) -> str:
+    return ", ".join(items[:most]) + (f" and {len(items) - most:,} more" if len(items) > most else "")
 
 
 def read_bytes(path: Path, limit: int = MAX_BYTES) -> bytes:
@@ -55,9 +64,9 @@ def _best_guess(content: bytes, name: str) -> str:
     text = content.decode("utf-8", errors="replace")
     stray = text.count("\ufffd")
     if sum(not char.isascii() for char in text) > 2 * stray:  # more sound UTF-8 than not
-        notice = f"{name} has {stray} byte(s) that are not UTF-8, shown as \ufffd"
+        guess = f"{name} has {stray} byte(s) that are not UTF-8, shown as \ufffd"
     else:
-        notice = f"{name} is not UTF-8, and was read as Windows-1252"
+        guess = f"{name} is not UTF-8, and was read as Windows-1252"
         text = content.decode("cp1252", errors="replace")
-    warnings.warn(f"{notice}. If its text looks wrong, give --encoding", ReadingNotice, stacklevel=3)
+    notice(f"{guess}. If its text looks wrong, give --encoding")
     return text

@@ -2,12 +2,27 @@
 
 import re
 import unicodedata
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, NamedTuple
 
-from reliab.models.parameters import nearest
+from reliab.models.parameters import Parameter, nearest, suggestion
+from reliab.sheets import units
+from reliab.sheets.conversion import Expected, convert
+from reliab.sheets.decoding import notice
+from reliab.sheets.values import CURRENCY
 
 NEAR = 0.75  # how like a missing name a header must be, to be taken for a misspelling of it
 VERY_NEAR = 0.93  # and how like a name that has its own column: failure_mode may stand beside failure_rate
+COUNTING = r"(?:total |no of |no |nr of |num of |num |number of |qty of |qty |# of |# ?)*"
+NO_UNIT = rf"-?|pcs?|ea|each|count|qty|{CURRENCY.lower()}"
+
+
+class Column(NamedTuple):
+    name: str
+    unit: str = ""
+    is_synonym: bool = False
 
 
 def squeezed(header: object) -> str:
@@ -15,24 +30,132 @@ def squeezed(header: object) -> str:
     return re.sub(r"[\W_]", "", unicodedata.normalize("NFKC", str(header))).casefold()
 
 
-def count_known(rows: Iterable[Iterable[object]], known: Collection[str]) -> list[int]:
-    """How many of the known names each row has."""
-    names = set(map(squeezed, known))
-    return [len(names & {squeezed(cell) for cell in row if isinstance(cell, str)}) for row in rows]
+@dataclass(frozen=True)
+class Vocabulary:
+    """The names that a table may have as headers, and what each takes.
+
+    A synonym is (pattern, name, the unit that it implies). Only a very near miss is taken for a misspelling of an
+    `uncommon` name, and a name is not missed at all where the one that `outranks` it is given.
+    """
+
+    expected: Mapping[str, Expected]
+    synonyms: Sequence[tuple[str, str, str]] = ()
+    uncommon: Collection[str] = ()
+    outranks: Mapping[str, str] = field(default_factory=dict)
+
+    def kind(self, name: str) -> str:
+        expected = self.expected[name]
+        return expected.kind if isinstance(expected, Parameter) else "text" if expected is str else ""
+
+    def score(self, cells: Iterable[object]) -> int:
+        """How many of the known names a row has."""
+        found = (self.column(cell) for cell in cells if isinstance(cell, str) and not cell[:1].isdigit())
+        return len({column.name for column in found if column})
+
+    def column(self, header: str) -> Column | None:
+        if header not in self._known:
+            self._known[header] = self._recognised(header)
+        return self._known[header]
+
+    def match(
+        self, headers: Sequence[str], numeric: Collection[int], given: Collection[str] = ()
+    ) -> tuple[list[Column | None], list[str]]:
+        """What each header means (None for a column to carry through), and what is wrong with them.
+
+        `numeric` has the positions of the columns that could hold a number, and `given` the names set elsewhere.
+        """
+        found = list(map(self.column, headers))
+        plain = [column.name for column in found if column and column == Column(column.name)]
+        problems = [f"column {name} appears twice" for name in self.expected if plain.count(name) > 1]
+        chosen: dict[str, int] = {}
+        ranked = sorted((column.is_synonym, bool(column.unit), i, column) for i, column in enumerate(found) if column)
+        for is_synonym, _, i, column in ranked:
+            if i in numeric or not is_synonym or self.kind(column.name) in ("text", ""):
+                chosen.setdefault(column.name, i)
+
+        wanted = [name for name in self.expected if self.outranks.get(name, name) not in {*chosen, *given}]
+        missing = [name for name in wanted if name not in chosen and name not in self.uncommon]
+        for i in (i for i, column in enumerate(found) if not column):
+            bare = squeezed(re.sub(r"[(\[].*|\bper\b.*", "", headers[i].replace("_", " ")))  # without a unit
+            for names, likeness in ((missing, NEAR), ({*wanted, *chosen} - self.outranks.keys(), VERY_NEAR)):
+                possible = {squeezed(n): n for n in names if i in numeric or self.kind(n) in ("text", "flag", "")}
+                if name := possible.get(nearest(bare, possible, likeness) or ""):
+                    problems.append(self._misspelt(headers[i], name, has_unit=bare == squeezed(name)))
+                    break
+        return [column if column and chosen.get(column.name) == i else None for i, column in enumerate(found)], problems
+
+    @cached_property
+    def _known(self) -> dict[str, Column | None]:
+        return {name: Column(name) for name in self.expected}
+
+    @cached_property
+    def _patterns(self) -> list[tuple[re.Pattern[str], Column]]:
+        proper = [(" ?".join(map(re.escape, _words(name).split())), Column(name)) for name in self.expected]
+        others = [(f"{COUNTING}(?:{text})", Column(name, unit, True)) for text, name, unit in self.synonyms]
+        return [
+            (re.compile(rf"{text}(?![^\W\d])"), column)
+            for text, column in proper + others
+            if column.name in self.expected
+        ]
+
+    def _recognised(self, header: str) -> Column | None:
+        words = _words(header)
+        for pattern, column in self._patterns:
+            if start := pattern.match(words):
+                unit = self._unit(column, words[start.end() :].strip())
+                if unit is not None:
+                    return Column(column.name, unit, column.is_synonym)
+        return next((Column(name) for name in self.expected if squeezed(name) == squeezed(header)), None)
+
+    def _unit(self, column: Column, rest: str) -> str | None:
+        """The unit that the rest of a header states, which may be none; or None if the rest is something else."""
+        expected, kind = self.expected[column.name], self.kind(column.name)
+        for pattern, other in self._patterns:  # as in "Mean time between failures (MTBF)"
+            if other.name == column.name and (again := pattern.match(rest)):
+                rest = rest[again.end() :].strip()
+        symbol = re.escape(_words(expected.symbol)) if isinstance(expected, Parameter) else ""
+        rest = re.sub(rf"^(?:{symbol}\b)? ?(?:in |/ ?(?={'.' if kind == 'time' else '$'}))?", "", rest)
+        rest = "%" if rest in ("percent", "pct") else rest
+        stated = rest if units.kind_of(rest) else f"{rest} {column.unit}".strip()
+        if units.kind_of(stated) == kind or (stated == "%" and kind == "probability"):
+            return stated.replace("fit", "FIT")
+        return (
+            "" if not stated or (kind in ("count", "cost", "probability") and re.fullmatch(NO_UNIT, stated)) else None
+        )
+
+    def _misspelt(self, header: str, name: str, *, has_unit: bool) -> str:
+        advice = "If it is only a note, give it a name less like that one"
+        if has_unit and (examples := units.EXAMPLES.get(self.kind(name))):
+            return f"column {header!r} looks like {name}, but its unit is not one such as {examples}. {advice}"
+        return f"column {header!r} is not a known name: did you mean {name!r}? {advice}"
 
 
-def match_headers(headers: Sequence[str], known: Collection[str]) -> tuple[list[str | None], list[str]]:
-    """The known name of each header (None for a column to carry through), and what is wrong with them."""
-    by_squeezed = {squeezed(name): name for name in known}
-    names = [header if header in known else by_squeezed.get(squeezed(header)) for header in headers]
-    problems = [f"column {name} appears twice" for name in known if names.count(name) > 1]
-    missing = [key for key, name in by_squeezed.items() if name not in names]
-    for header in (header for header, name in zip(headers, names, strict=True) if name is None):
-        bare = squeezed(re.sub(r"[(\[].*|\bper\b.*", "", header.replace("_", " ")))  # without a unit, such as (1/h)
-        match = nearest(bare, missing, NEAR) or nearest(bare, by_squeezed, VERY_NEAR)
-        if match:
-            problems.append(
-                f"column {header!r} is not a known name: did you mean {by_squeezed[match]!r}? "
-                "If it is only a note, give it a name less like that one"
+def convert_all(
+    given: Iterable[tuple[str, Any]], known: Vocabulary, owner: str, nullable: Iterable[str] = ()
+) -> dict[str, Any]:
+    """Values by their proper names, or one ValueError that lists all that is wrong."""
+    values, problems = {}, []
+    for written, raw in given:
+        if not (column := known.column(written)):
+            advice = suggestion(written, known.expected) if known.expected else ": it has no cell tagged `parameters`"
+            problems.append(f"{owner} has no parameter {written!r}{advice}")
+            continue
+        if column.is_synonym:
+            notice(f"read {written!r} as {column.name}")
+        try:
+            is_none = raw is None or (column.name in nullable and type(raw) is str and raw in ("None", "null"))
+            values[column.name] = (
+                None if is_none else convert(column.name, raw, known.expected[column.name], "", column.unit)
             )
-    return names, problems
+        except ValueError as error:
+            problems.append(str(error))
+    if problems:
+        raise ValueError("\n".join(problems))
+    return values
+
+
+def _words(header: str) -> str:
+    """In lower case, with spaces for brackets and joins."""
+    text = unicodedata.normalize("NFKC", units.plain_powers(header)).replace("−", "-")
+    text = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z]{3})(?=[A-Z][a-z]{2})", " ", text).lower()
+    return " ".join(re.sub(r"[_()\[\]{}:*]|,(?!\d)|(?<=[a-z]{2})\.|(?<=[^\W\d])-(?=[^\W\d])", " ", text).split())

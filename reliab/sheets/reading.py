@@ -1,27 +1,74 @@
-"""Read a CSV, TSV, xlsx or YAML file as a header and rows of raw cells."""
+"""Read a CSV, TSV, xlsx, xls, ods or YAML file as a header and rows of raw cells."""
 
-from collections.abc import Collection
+import re
 from pathlib import Path
 
 from reliab.sheets.csv_files import text_grid
-from reliab.sheets.decoding import decode, read_bytes
-from reliab.sheets.layout import Sheet, best_header, from_grid, from_records
-from reliab.sheets.xlsx_files import workbook_grid
+from reliab.sheets.decoding import decode, listed, notice, read_bytes
+from reliab.sheets.headers import Vocabulary
+from reliab.sheets.layout import Grid, Sheet, best_header, from_grid, from_records
+from reliab.sheets.workbooks import Tab, read_tabs
 from reliab.sheets.yaml_files import read_yaml
 
+ZIP, OLE = rb"PK\x03\x04", rb"\xd0\xcf\x11\xe0"
+# What a file is, by its content: its name may lie. The first that fits counts.
+FORMATS = {
+    ZIP + rb".{26}mimetype.{0,40}opendocument\.spreadsheet": "ods",
+    ZIP + rb".*xl/workbook\.bin": "a binary Excel workbook (.xlsb)",
+    ZIP + rb".*word/document\.xml": "a Word document",
+    ZIP + rb".*Index/Document\.iwa": "an Apple Numbers file",
+    ZIP + rb".*META-INF/manifest\.xml": "ods",
+    ZIP + rb".*(xl/|\[Content_Types\]|docProps/)": "xlsx",
+    ZIP: "a zip archive",
+    OLE + rb".*E\0n\0c\0r\0y\0p\0t\0e\0d\0P": "a password-protected workbook",
+    OLE: "xls",
+    rb"%PDF": "a PDF",
+    rb"PAR1": "a Parquet file",
+    rb"SQLite format": "an SQLite database",
+    rb"\x1f\x8b": "a gzip archive",
+    rb"\x89PNG|\xff\xd8\xff": "a picture",
+    rb"(?i:(\xef\xbb\xbf)?\s*<(\?xml|!doctype|html|table))": "an HTML or XML page",
+    rb'(\xef\xbb\xbf)?\s*(\[\s*)?\{\s*"': "JSON",
+}
 
-def read_sheet(path: Path, known: Collection[str], encoding: str | None = None, tab: str | None = None) -> Sheet:
-    """The header is the row with the most known names, so that a title may stand above it."""
+
+def read_sheet(path: Path, known: Vocabulary, encoding: str | None = None, tab: str | None = None) -> Sheet:
+    """The header is the row or column with the most known names, so that a title may stand above it."""
     is_yaml = path.suffix.lower() in (".yaml", ".yml")
     content = b"" if is_yaml else read_bytes(path)
-    if content.startswith(b"PK\x03\x04"):
-        return from_grid(path.name, workbook_grid(content, path.name, known, tab), known, ".")
-    if content.startswith(b"\xd0\xcf\x11\xe0"):
-        raise ValueError(f"{path.name} is an old .xls or a password-protected workbook: save it as plain xlsx or CSV")
+    form = next((form for start, form in FORMATS.items() if re.match(start, content, re.DOTALL)), None)
+    if form in ("xlsx", "xls", "ods"):
+        return from_grid(path.name, _chosen(read_tabs(content, path.name, form), path.name, known, tab), known)
+    if form:
+        raise ValueError(f"{path.name} is {form}, which cannot be read: save the table as xlsx or CSV")
     if tab:
         raise ValueError(f"{path.name} is not a workbook, so it has no sheet {tab!r}")
     if is_yaml:
         return from_records(path.name, read_yaml(path, encoding))
     text = decode(content, path.name, encoding)
     delimiter = max(",;\t|", key=lambda mark: best_header(text_grid(text, mark, path.name, True), known)[0])
-    return from_grid(path.name, text_grid(text, delimiter, path.name), known, "?" if delimiter == ";" else ".")
+    grid = text_grid(text, delimiter, path.name)
+    return from_grid(path.name, grid, known, "?" if delimiter == ";" else "", is_text=True)
+
+
+def _chosen(tabs: list[Tab], name: str, known: Vocabulary, title: str | None) -> Grid:
+    grids = {tab.title: tab.grid for tab in tabs}
+    if title:
+        if title not in grids:
+            raise ValueError(f"{name} has no sheet {title!r}: choose from {', '.join(grids)}")
+        return grids[title]
+    scores = {tab.title: best_header(tab.grid, known)[0] for tab in tabs}
+    enough = min(3, max(scores.values(), default=0))
+    if not enough:
+        return []
+    visible = {tab.title: scores[tab.title] for tab in tabs if tab.is_visible and scores[tab.title] >= min(2, enough)}
+    likely = [
+        title for title, score in (visible or scores).items() if score >= min(3, max((visible or scores).values()))
+    ]
+    if len(likely) > 1:
+        raise ValueError(f"{name} has a table on several sheets ({', '.join(likely)}): choose one with --sheet")
+    labels = {tab.title: repr(tab.title) + " (hidden)" * (not tab.is_visible) for tab in tabs if tab.grid}
+    read = labels.pop(likely[0])
+    if labels or not visible:
+        notice(f"{name}: read the sheet {read}" + f", and skipped {listed(list(labels.values()))}" * bool(labels))
+    return grids[likely[0]]

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Iterable
+from datetime import time, timedelta
 from decimal import Decimal
 from numbers import Real
 from typing import Any, Literal
@@ -10,10 +11,9 @@ from typing import Any, Literal
 import numpy as np
 
 from reliab.models.parameters import Parameter
+from reliab.sheets import units
 
-# What a name takes: a declared parameter, text, any number, true or false, a list, or whatever its value looks like.
-Expected = Parameter | type[str] | type[float] | type[bool] | type[list[Any]] | None
-DecimalMark = Literal[".", ",", "?"]
+DecimalMark = Literal[".", ",", "?", ""]  # what a file's numbers prove: both is "?", and nothing is taken for a point
 
 PLAIN = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)(e[+-]?\d{1,4})?", re.IGNORECASE)
 EITHER_WAY = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
@@ -22,6 +22,16 @@ FLAGS = dict.fromkeys(["true", "yes", "y", "on", "1"], True) | dict.fromkeys(["f
 # The minus sign and full-width characters. Not NFKC, which would turn 10³ into 103.
 TO_ASCII = {ord("−"): ord("-")} | {code + 0xFEE0: code for code in range(0x21, 0x7F)}
 NOT_APPLICABLE = {"-", "--", "–", "—", "n/a", "na", "#n/a", "nan", "null", "none"}
+CURRENCY = r"(?:US|A|C)?\$|[€£¥₹]|USD|EUR|GBP|CHF|JPY|CNY|INR|CAD|AUD|SEK|NOK|DKK"
+AMOUNT = r"(?>[+-]?(?:[\d.,'’]| (?=\d{3}))*\d\.?(?:[eE][+-]?\d{1,4})?)"
+
+
+class Formula(str):
+    """A formula that its file holds no result for."""
+
+
+class Percentage(float):
+    """A number that its spreadsheet shows as a percentage, so that 0.05 was typed as 5%."""
 
 
 def tidy(text: str) -> str:
@@ -29,49 +39,79 @@ def tidy(text: str) -> str:
     return re.sub("[\u200b\ufeff\u200e\u200f]", "", text).strip()
 
 
+def is_numeric(cell: object) -> bool:
+    """Whether it is a number, with or without a unit."""
+    if not isinstance(cell, str):
+        return isinstance(cell, Real | timedelta | time | list | tuple) and not isinstance(cell, bool)
+    found = re.fullmatch(rf"(?:{CURRENCY}|\[)? ?{AMOUNT}(.*)", _ascii(cell))
+    return bool(found and (re.fullmatch(rf"[\d/;|,.%\] ]*(?:{CURRENCY})?", found[1]) or units.unit_of(found[1])))
+
+
 def decimal_mark(texts: Iterable[object], otherwise: DecimalMark) -> DecimalMark:
     """The mark that a file's numbers prove it uses, or "?" if they use both."""
-    numbers = {text.rstrip("% ") for text in texts if isinstance(text, str)}
+    numbers = {re.sub(r"[ %/].*", "", text) for text in texts if isinstance(text, str)}
     telling = "".join(text for text in numbers if PLAIN.fullmatch(text) and not EITHER_WAY.fullmatch(text))
     if "," in telling:
         return "?" if "." in telling else ","
     return "." if "." in telling else otherwise
 
 
-def convert(name: str, raw: Any, expected: Expected, mark: DecimalMark = ".") -> Any:
-    if isinstance(expected, Parameter):
-        return expected.checked(name, _for_parameter(name, raw, expected, mark))
-    if expected is None:
-        return _guess(raw)
-    if expected is list:
-        items = _split(name, raw) if isinstance(raw, str) and raw[:1] not in ("", "[") else _guess(raw)
-        return _guess(items if isinstance(items, list) else [items])
-    if isinstance(raw, list | dict):
-        raise ValueError(f"{name} takes one value, not {raw!r}")
-    if expected is str:
-        return as_text(raw)
-    if expected is bool:
-        return _flag(name, raw)
-    return _number(name, raw, mark)
+def for_parameter(name: str, raw: Any, declared: Parameter, mark: DecimalMark = "", unit: str = "") -> Any:
+    """A checked value. A time or a rate that has a unit, its own or its column's, comes back as text such as "25 h"."""
+    if declared.kind == "flag":
+        return declared.checked(name, flag(name, raw))
+    if declared.by_type and isinstance(raw, str) and not _with_own_unit(raw, declared.kind):
+        raw = split(name, raw)
+    if declared.by_type and isinstance(raw, list | tuple | np.ndarray) and len(raw):
+        return tuple(for_parameter(name, item, Parameter("", "", declared.kind), mark, unit) for item in raw)
+    amount, unit = _amount(name, raw, declared.kind, mark, unit)
+    checked = declared.checked(name, amount)
+    unit = f"({unit})" if unit[:2].isdigit() else unit  # or 5 in units of "100 h" would read as 5 100
+    return f"{as_text(checked)} {unit}" if unit else checked
 
 
 def as_text(raw: Any) -> str:
     return str(int(raw)) if isinstance(raw, float) and raw.is_integer() else str(raw)
 
 
-def _for_parameter(name: str, raw: Any, declared: Parameter, mark: DecimalMark) -> Any:
-    if declared.kind == "flag":
-        return _flag(name, raw)
-    if declared.by_type and isinstance(raw, str):
-        raw = _split(name, raw)
-    if declared.by_type and isinstance(raw, list | tuple | np.ndarray):
-        return [_for_parameter(name, item, Parameter("", "", declared.kind), mark) for item in raw]
-    if isinstance(raw, str) and "%" in raw and declared.kind != "probability":
-        raise ValueError(f"{name} is a {declared.kind}, so it cannot be a percentage ({raw!r})")
-    return _number(name, raw, mark)
+def _amount(name: str, raw: Any, kind: str, mark: DecimalMark, unit: str) -> tuple[Any, str]:
+    if kind == "time" and isinstance(raw, timedelta | time):  # a cell formatted as hours and minutes
+        span = raw if isinstance(raw, timedelta) else timedelta(0, 3600 * raw.hour + 60 * raw.minute + raw.second)
+        return span / timedelta(hours=1), "h"
+    if isinstance(raw, str) and kind == "cost":
+        raw, mark = re.sub(CURRENCY, "", raw), "." if re.search("[$£]", raw) else mark
+    if isinstance(raw, str) and (own := _with_own_unit(raw, kind)):
+        raw, unit = own
+    is_percent = isinstance(raw, str) and "%" in raw
+    if is_percent and kind != "probability" and not (kind == "rate" and unit):
+        advice = ". Say per what, as in 1.4 %/year" * (kind == "rate")
+        raise ValueError(f"{name} is a {kind}, so it cannot be a percentage ({raw!r}){advice}")
+    if (
+        isinstance(raw, str)
+        and (wrong := re.fullmatch(rf"{AMOUNT} ?([^\d%/].*)", _ascii(raw)))
+        and kind in units.EXAMPLES
+    ):
+        raise ValueError(f"{name} is a {kind}, so {raw!r} needs a unit such as {units.EXAMPLES[kind]}, not {wrong[1]}")
+    if is_percent or isinstance(raw, Percentage):
+        unit = unit.lstrip("% ")
+    amount = number(name, raw, mark)
+    return (float(Decimal(repr(amount)) / 100), "") if unit == "%" else (amount, unit)
 
 
-def _split(name: str, text: str) -> str | list[str]:
+def _with_own_unit(text: str, kind: str) -> tuple[str, str] | None:
+    """The number and the unit. As a rate, "1/168 h" is one in 168 hours; as a time, "1/2 h" is half an hour."""
+    for amount in (rf"{AMOUNT} ?/ ?{AMOUNT}", AMOUNT):
+        found = re.match(amount, text := _ascii(text))
+        if found and units.kind_of(unit := text[found.end() :].strip()) == kind:
+            return found[0], unit
+    return None
+
+
+def _ascii(text: str) -> str:
+    return units.plain_powers(re.sub(r"\s", " ", text).translate(TO_ASCII)).removeprefix("'").strip()
+
+
+def split(name: str, text: str) -> str | list[str]:
     """A list may be written [4, 3, 2], 4;3;2, 4|3|2 or 4 3 2."""
     inner = unicodedata.normalize("NFKC", text).strip("[]() ")
     is_bracketed = text.startswith(("[", "("))
@@ -80,20 +120,27 @@ def _split(name: str, text: str) -> str | list[str]:
         raise ValueError(f"{name} is ambiguous: {text} could be {one} or [{several}]. Write one of those")
     if not is_bracketed and (PLAIN.fullmatch(inner) or GROUPED.fullmatch(inner)):
         return text
-    items = re.split(r"\s*[;|]\s*|,?\s+", inner)
+    items = re.split(r"\s*[;|]\s*|,\s+" if re.search(r"[;|]|,\s", inner) else r"\s+", inner)
     items = items if len(items) > 1 else inner.split(",")
     return items if len(items) > 1 or is_bracketed else text
 
 
-def _number(name: str, raw: Any, mark: DecimalMark) -> Any:
+def number(name: str, raw: Any, mark: DecimalMark = "") -> Any:
     if isinstance(raw, Real) and not isinstance(raw, bool):
         return raw
     if not isinstance(raw, str):
         cause = " (the spreadsheet has made it a date or a time)" if hasattr(raw, "strftime") else ""
         raise ValueError(f"{name} must be a number, not {raw}{cause}")
-    text = re.sub(r"\s", " ", raw).translate(TO_ASCII).removeprefix("'").strip()
+    text = _ascii(raw)
+    if fraction := re.fullmatch(f"({AMOUNT}) ?/ ?({AMOUNT})", text):
+        above, below = (number(name, part, mark) for part in fraction.groups())
+        if not below:
+            raise ValueError(f"{name} divides by zero: {raw}")
+        return above / below
     text, scale = (text[:-1].strip(), 100) if text.endswith("%") else (text, 1)
-    if EITHER_WAY.fullmatch(text) and scale == 1 and (text[-4] != mark or text.endswith(",000")):
+    if EITHER_WAY.fullmatch(text) and scale == 1 and (text[-4], mark) == (",", "."):
+        text = text.replace(",", "")
+    if EITHER_WAY.fullmatch(text) and scale == 1 and (text[-4] != (mark or ".") or text.endswith(",000")):
         thousands, decimal = re.sub("[.,]", "", text), text.rstrip("0").rstrip(".,") if text[-1] == "0" else text + "0"
         raise ValueError(f"{name} is ambiguous: {text} could be {thousands} or {decimal}. Write one of those")
     if not PLAIN.fullmatch(text):
@@ -106,19 +153,7 @@ def _number(name: str, raw: Any, mark: DecimalMark) -> Any:
     return int(exact) if text.lstrip("+-").isdigit() and scale == 1 else float(exact)
 
 
-def _flag(name: str, raw: Any) -> bool:
+def flag(name: str, raw: Any) -> bool:
     if as_text(raw).lower() not in FLAGS:
         raise ValueError(f"{name} must be true or false, not {raw!r}")
     return FLAGS[as_text(raw).lower()]
-
-
-def _guess(raw: Any) -> Any:
-    if isinstance(raw, dict):
-        return {key: _guess(item) for key, item in raw.items()}
-    if isinstance(raw, str) and raw.startswith("[") and raw.endswith("]"):
-        raw = [item.strip(" '\"") for item in raw[1:-1].split(",") if item.strip()]
-    if isinstance(raw, list):
-        return [_guess(item) for item in raw]
-    if isinstance(raw, str) and PLAIN.fullmatch(raw) and "," not in raw:
-        return _number("the value", raw, ".")
-    return {"true": True, "false": False}.get(raw.lower(), raw) if isinstance(raw, str) else raw

@@ -12,6 +12,18 @@ MAX_YAML_BYTES = 2_000_000  # the parser is some twenty times slower than the CS
 MAX_VALUES = 1_000_000  # aliases can make a small file stand for a huge one
 
 
+class Quoted(str):
+    """Text that stood in quotation marks, and so is never taken for a number by its looks."""
+
+
+def parse_value(text: str) -> Any:
+    """A list or a mapping that is written on one line. Text that is neither stays as it is."""
+    try:
+        return _value(next(iter(yaml.compose_all(text, yaml.SafeLoader))), [MAX_VALUES])
+    except (yaml.YAMLError, RecursionError):
+        return text
+
+
 def read_yaml(path: Path, encoding: str | None = None) -> list[tuple[int, dict[str, Any]]]:
     """Each mapping of names to values, with its line: the file's only one, a list, or a list under one key."""
     text = decode(read_bytes(path, MAX_YAML_BYTES), path.name, encoding)
@@ -43,7 +55,7 @@ def _value(node: yaml.Node, budget: list[int]) -> Any:
     if budget[0] < 0:
         raise ValueError(f"it holds more than {MAX_VALUES:,} values")
     if isinstance(node, yaml.ScalarNode):
-        return None if node.tag.endswith(":null") else tidy(node.value)
+        return None if node.tag.endswith(":null") else (Quoted if node.style else str)(tidy(node.value))
     if isinstance(node, yaml.SequenceNode):
         return [_value(item, budget) for item in node.value]
     merged: dict[str, Any] = {}

@@ -1,81 +1,149 @@
 """Convert and check every row of a sheet, and report all the bad ones together."""
 
-from collections.abc import Callable, Mapping
+import re
+import warnings
+from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass
 from itertools import zip_longest
 from typing import Any, Generic, TypeVar
 
-from reliab.sheets.headers import match_headers
-from reliab.sheets.layout import Sheet
-from reliab.sheets.values import NOT_APPLICABLE, Expected, convert, decimal_mark
-from reliab.sheets.xlsx_files import Formula
+from reliab.models.parameters import overridden
+from reliab.sheets import units
+from reliab.sheets.conversion import convert
+from reliab.sheets.decoding import listed, notice
+from reliab.sheets.headers import Column, Vocabulary
+from reliab.sheets.layout import Sheet, say_skipped
+from reliab.sheets.values import NOT_APPLICABLE, Formula, decimal_mark, is_numeric
 
 Checked = TypeVar("Checked")
 
 MAX_PROBLEMS_SHOWN = 200
+TOTAL = r"(grand |sub-? ?)?totals?|sum|average|mean"
+FOOTNOTE = r"(note|source)s? ?\d*:|[*†‡¹²³]|\(\w\) "
 
 
 @dataclass(frozen=True)
 class Scenario(Generic[Checked]):
     where: str
     values: dict[str, Any]  # converted, and without the empty cells
-    carried: dict[str, Any]  # the columns that mean nothing to us, as they were
+    carried: dict[str, Any]  # the cells that mean nothing to us, as they were
     checked: Checked
 
 
 def read_scenarios(
     sheet: Sheet,
-    expected: Mapping[str, Expected],
+    known: Vocabulary,
     check: Callable[[dict[str, Any]], Checked],
-    applies: Callable[[str, Mapping[str, Any]], bool] = lambda name, values: True,
+    shared: Mapping[str, Any],
+    can_do_without: Callable[[str, Any, Mapping[str, Any]], bool],
+    reserved: Collection[str] = (),
 ) -> tuple[list[str], list[Scenario[Checked]]]:
-    """The column names and the rows. `check` raises ValueError for a bad row.
+    """The names of the columns, and the rows. `check` raises ValueError for a bad row.
 
-    Where `applies` says that a row has no use for a column, its cell may hold "n/a" or a dash.
+    The `shared` values win over each row's own. A column that is carried through gets none of the `reserved` names.
     """
-    names, problems = match_headers(sheet.headers, expected)
-    has_bad_header = bool(problems)
-    columns = _distinct([name or header for name, header in zip(names, sheet.headers, strict=True)])
-    numeric = [i for i, name in enumerate(names) if name and expected[name] is not str]
-    mark = decimal_mark((row[i] for _, row in sheet.rows for i in numeric if i < len(row)), sheet.usual_mark)
+    cells = list(zip_longest(sheet.headers, *(row[: len(sheet.headers)] for _, row in sheet.rows)))
+    numeric = {i for i, (_, *column) in enumerate(cells) if _could_be_numbers(column)}
+    columns, problems = known.match(sheet.headers, numeric, shared)
+    names = _distinct(sheet.headers, columns, reserved)
+    used = [i for i, column in enumerate(columns) if column and known.kind(column.name) != "text"]
+    mark = decimal_mark((cell for i in used for cell in cells[i][1:]), sheet.usual_mark)
+    _say_how_read(sheet, columns, cells, overridden(dict.fromkeys(names, True), dict.fromkeys(shared), known.outranks))
 
-    scenarios = []
+    scenarios, asides = [], []
+    faults: dict[tuple[str, str], list[str]] = {}  # the rows of each, so that one cause is one line
     for where, row in sheet.rows:
-        if any(cell is not None for cell in row[len(columns) :]):
-            problems.append(f"{where} has more cells than the header. Does a number or a name hold an unquoted comma?")
-            continue
-        values, carried, faults = {}, {}, []
-        for column, name, raw in zip_longest(columns, names, row[: len(columns)]):
-            if name is None:
-                carried[column] = raw
+        own, carried, unread = {}, {}, []
+        for name, column, raw in zip_longest(names, columns, row[: len(names)]):
+            if column is None:
+                carried[name] = raw
             elif raw is not None:
                 try:
-                    if isinstance(raw, Formula) and expected[name] is not str:
-                        raise ValueError(f"the formula {raw} has no saved result: open the workbook and save it again")
-                    values[name] = convert(name, raw, expected[name], mark)
+                    own[name] = convert(name, raw, known.expected[name], mark, column.unit)
                 except ValueError as error:
-                    faults.append((name, raw, f"{where}, column {name}: {error}"))
-        found = [text for name, raw, text in faults if applies(name, values) or str(raw).lower() not in NOT_APPLICABLE]
-        problems += found
-        if not found and not has_bad_header:
+                    carried[name] = None if str(raw).lower() in NOT_APPLICABLE else raw
+                    unread.append((name, raw, str(error)))
+        values = overridden(own, shared, known.outranks)
+        found = [(f", column {name}", text) for name, raw, text in unread if not can_do_without(name, raw, values)]
+        if any(cell is not None for cell in row[len(names) :]):
+            found = [("", "has more cells than the header. Does a number or a name hold an unquoted comma?")]
+        label = str(next((cell for cell in row if cell is not None), "")).lower()
+        may_be_total = sheet.is_laid_out and "policy" in known.expected and "policy" not in own
+        if may_be_total and re.fullmatch(rf"({TOTAL}):?", label):  # its sums could pass for a system
+            asides.append((where, row))
+            continue
+        if not found and not problems:
             try:
                 scenarios.append(Scenario(where, values, carried, check(values)))
             except ValueError as error:
-                problems.append(f"{where}: {error}")
+                found = [("", str(error))]
+        is_title = len(used) > 1 and sum(cell is not None for cell in row) == 1 and not any(map(is_numeric, row))
+        is_aside = is_title or re.match(FOOTNOTE, label) or (may_be_total and re.match(rf"({TOTAL})\b", label))
+        if found and sheet.is_laid_out and is_aside:
+            asides.append((where, row))
+        else:
+            for fault in found:
+                faults.setdefault(fault, []).append(where)
 
+    say_skipped(sheet.name, asides, "as a title, a total or a note")
+    for (place, text), (first, *rest) in faults.items():
+        again = f" (also {listed(rest)})" if rest else ""
+        problems.append(f"{first}{place}{' ' if text.startswith('has ') else ': '}{text}{again}")
     if problems:
         more = [f"and {len(problems) - MAX_PROBLEMS_SHOWN:,} more"] if len(problems) > MAX_PROBLEMS_SHOWN else []
-        raise ValueError(
-            "\n  ".join([f"{sheet.name} has {len(problems):,} problem(s):", *problems[:MAX_PROBLEMS_SHOWN], *more])
-        )
+        unknown = [repr(sheet.headers[i]) for i in sorted(numeric) if not columns[i] and sheet.headers[i]]
+        more += [f"These columns were not recognised: {listed(unknown)}"] if unknown and faults else []
+        heading = f"{sheet.name} has {len(problems):,} problem(s):"
+        raise ValueError("\n  ".join([heading, *problems[:MAX_PROBLEMS_SHOWN], *more]))
     if not scenarios:
         raise ValueError(f"{sheet.name} has no scenarios")
-    return columns, scenarios
+    return names, scenarios
 
 
-def _distinct(columns: list[str]) -> list[str]:
+def warn_of_unused(scenarios: Iterable[Scenario[Checked]], optional: Callable[[Checked], Iterable[str]]) -> None:
+    """A column that means nothing to us may be meant for a parameter that took its default."""
+    unused, defaults, with_units = (dict[str, None]() for _ in range(3))  # sets that keep their order
+    for scenario in scenarios:
+        texts = {name: cell for name, cell in scenario.carried.items() if isinstance(cell, str)}
+        with_units |= dict.fromkeys(repr(name) for name, cell in texts.items() if cell[1:] and units.unit_of(cell))
+        if numbers := [repr(name) for name, cell in scenario.carried.items() if is_numeric(cell)]:
+            unused |= dict.fromkeys(numbers)
+            defaults |= dict.fromkeys(name for name in optional(scenario.checked) if name not in scenario.values)
+    if defaults:
+        warnings.warn(
+            f"the numbers under {listed(list(unused))} are not used, while {', '.join(defaults)} took the default. "
+            "If a column is one of those, give it that name",
+            stacklevel=4,
+        )
+    if with_units:
+        text = f"the units under {listed(list(with_units))} are not used: write a unit in its number's cell or header"
+        warnings.warn(text, stacklevel=4)
+
+
+def _could_be_numbers(cells: list[Any]) -> bool:
+    return any(is_numeric(cell) or isinstance(cell, Formula) for cell in cells) or not any(cells)
+
+
+def _say_how_read(
+    sheet: Sheet, columns: list[Column | None], cells: list[tuple[Any, ...]], counts: Mapping[str, Any]
+) -> None:
+    read = [(column, header, below) for column, (header, *below) in zip(columns, cells, strict=True) if column]
+    if renamed := [f"{header!r} as {column.name}" for column, header, _ in read if column.is_synonym]:
+        notice(f"{sheet.name}: read {', '.join(renamed)}")
+    for column, header, below in read:
+        if not counts.get(column.name):
+            notice(f"{sheet.name}: the column {header!r} is overridden by a value given for every row")
+        if column.unit == "%" and any(
+            re.fullmatch(r"0[.,]9\d*", str(cell)) for cell in below if type(cell) in (str, float)
+        ):
+            warnings.warn(f"{header!r} is in percent, so a value such as 0.99 there is read as 0.99%", stacklevel=5)
+
+
+def _distinct(headers: list[str], columns: list[Column | None], reserved: Collection[str]) -> list[str]:
     """Carried columns may have no header, or share one."""
-    named: list[str] = []
-    for position, column in enumerate(columns, start=1):
-        named.append(column if column and column not in named else f"{column} (column {position})".strip())
-    return named
+    taken = {"", *reserved, *(column.name for column in columns if column)}
+    names = []
+    for position, (header, column) in enumerate(zip(headers, columns, strict=True), start=1):
+        names.append(column.name if column else f"{header} (column {position})".strip() if header in taken else header)
+        taken.add(names[-1])
+    return names

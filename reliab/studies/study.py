@@ -1,23 +1,20 @@
 """The inputs of a design study: a system, its mission, and what to aim for."""
 
 import copy
-import re
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
 from reliab.markov import remarks
 from reliab.models import catalogue
-from reliab.models.fleet import Fleet
 from reliab.models.optimisation import GOALS
-from reliab.models.parameters import Parameter, checked_values
+from reliab.models.parameters import RATE_OF, Parameter, checked_values, overridden
 from reliab.models.system import System, is_sure_to_fail, reliability_and_unreliability
 from reliab.running.injection import check_parameters
-from reliab.sheets.values import Expected
+from reliab.studies.columns import INPUTS, LABELS
+from reliab.studies.time_units import in_one_unit
 
-LABELS: dict[str, Expected] = {"name": str, "policy": str, "time_unit": str}
 OPTIONAL_GOALS = {name: replace(declared, default=None) for name, declared in GOALS.items()}
-INPUTS: dict[str, Expected] = {**LABELS, **GOALS, **catalogue.PARAMETERS}
 
 RESULTS = ["mttf", "reliability", "unreliability", "availability", "unavailability"]
 UNSOLVED = "not solved: "
@@ -50,16 +47,20 @@ class Study:
     time_unit: str
     goals: dict[str, float]  # those given, of reliability_target, spare_cost and repair_rate_cost
     from_example: tuple[str, ...] = ()
+    typed: dict[str, Any] = field(default_factory=dict)  # the values as they were given, with any units
+    used: dict[str, Any] = field(default_factory=dict)  # the same in the one time unit
+    warnings: tuple[str, ...] = ()
 
     @classmethod
     def of(cls, variables: Mapping[str, Any]) -> Self:
         """From a notebook's globals(), where None means not given. With no policy, the example fills the gaps."""
         check_parameters(variables, INPUTS)
         given = {name: variables[name] for name in INPUTS if variables.get(name) is not None}
-        if "policy" in given or given.keys() >= ESSENTIALS:
+        if "policy" in given or {RATE_OF.get(name, name) for name in given} >= ESSENTIALS:
             return cls.for_report(given)
         try:
-            return replace(cls.for_report(EXAMPLE | given), from_example=tuple(EXAMPLE.keys() - given.keys()))
+            filled = overridden(EXAMPLE, given, RATE_OF)
+            return replace(cls.for_report(filled), from_example=tuple(filled.keys() - given.keys()))
         except ValueError as error:
             raise ValueError(f"{error}. With no policy, the example system supplies the other values") from None
 
@@ -79,19 +80,28 @@ class Study:
     @classmethod
     def for_sweep(cls, given: Mapping[str, Any]) -> Self:
         if "policy" not in given:
-            raise ValueError(f"policy is missing: choose from {', '.join(catalogue.POLICIES)}")
-        parameters = {name: value for name, value in given.items() if name not in LABELS and name not in GOALS}
-        system = catalogue.system(_policy(given["policy"]), **parameters)
-        goals = checked_values(OPTIONAL_GOALS, {name: given[name] for name in GOALS if name in given}, "a study")
+            choices = ", ".join(catalogue.POLICIES)
+            raise ValueError(
+                f"policy is missing: give it in a column, or as -p policy always-on. Choose from {choices}"
+            )
+        policy = catalogue.policy_class(catalogue.proper_name(given["policy"]))
+        with remarks.collecting() as said:
+            used = in_one_unit(given, {**INPUTS, **policy.declared})
+            system = catalogue.system(policy, **{k: v for k, v in used.items() if k not in LABELS and k not in GOALS})
+        goals = checked_values(OPTIONAL_GOALS, {name: used[name] for name in GOALS if name in used}, "a study")
         mission_time = goals.pop("mission_time")
         stated = {name: value for name, value in goals.items() if value is not None}
-        return cls(
-            str(given.get("name", "Design study")), system, mission_time, str(given.get("time_unit", "")), stated
-        )
+        name, unit = str(used.get("name", "Design study")), str(used.get("time_unit", ""))
+        return cls(name, system, mission_time, unit, stated, (), dict(given), used, tuple(said))
 
     @property
     def declared(self) -> dict[str, Parameter]:
         return self.system.declared | GOALS
+
+    @property
+    def optional(self) -> list[str]:
+        """The numbers that have a default."""
+        return [name for name, known in self.system.declared.items() if not known.is_required and known.kind != "flag"]
 
     def can_fail(self) -> bool:
         """Whether the MTTF is finite, though it may be beyond the range of a float."""
@@ -122,15 +132,3 @@ class Study:
                     failures.setdefault(str(error), []).append(names[0])
         said[:0] = [f"{UNSOLVED}{cause} (no {' or '.join(names)})" for cause, names in failures.items()]
         return results | ({"remark": "; ".join(said)} if said else {})
-
-
-def applies(name: str, values: Mapping[str, Any]) -> bool:
-    """Whether a row could have a use for this column."""
-    try:
-        return name in Fleet.declared | catalogue.policy_class(_policy(values.get("policy"))).declared
-    except ValueError:
-        return False
-
-
-def _policy(policy: Any) -> Any:
-    return re.sub(r"[\s_‐-―-]+", "-", policy.strip().lower()) if isinstance(policy, str) else policy

@@ -3,7 +3,7 @@
 import itertools
 import math
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -15,11 +15,12 @@ from reliab.markov.limits import time_limit
 from reliab.models.parameters import suggestion
 from reliab.models.policy import Policy
 from reliab.running.workers import Workers
-from reliab.sheets.decoding import check_rows
+from reliab.sheets.decoding import check_rows, listed
+from reliab.sheets.headers import Vocabulary
 from reliab.sheets.layout import Sheet
-from reliab.sheets.values import Expected
-from reliab.studies.scenarios import read_scenarios
-from reliab.studies.study import INPUTS, RESULTS, UNSOLVED, Study, applies
+from reliab.studies.columns import INPUTS, can_do_without, vocabulary
+from reliab.studies.scenarios import read_scenarios, warn_of_unused
+from reliab.studies.study import RESULTS, UNSOLVED, Study
 
 Task = dict[int, Study]  # by the position of its row
 
@@ -55,17 +56,24 @@ def sweep(
     for name in grid.keys() - expected.keys():
         raise ValueError(f"unknown parameter {name!r}{suggestion(name, expected)}")
     sheet = Sheet("the sweep", [*map(str, table.columns), *axes], rows)
-    results = sweep_sheet(sheet, Workers(jobs, scheduler, math.inf), expected=expected)
+    results = sweep_sheet(sheet, vocabulary(expected), {}, Workers(jobs, scheduler, math.inf))
     if REMARK in results:
         warnings.warn(f"some rows need care: see the column {REMARK}", RuntimeWarning, stacklevel=2)
-    return results if grid else results.set_axis(table.index)
+    return results.reset_index(drop=True) if grid else results.set_axis(table.index)
 
 
 def sweep_sheet(
-    sheet: Sheet, workers: Workers, *, expected: dict[str, Expected] = INPUTS, progress: bool = False
+    sheet: Sheet, known: Vocabulary, shared: Mapping[str, Any], workers: Workers, *, progress: bool = False
 ) -> pd.DataFrame:
-    """All rows are checked before any is solved. A result that cannot be computed gets a remark instead."""
-    columns, scenarios = read_scenarios(without_results(sheet), expected, Study.for_sweep, applies)
+    """All rows are checked before any is solved. A result that cannot be computed gets a remark instead.
+
+    The table is indexed by where each row stood in the sheet.
+    """
+    sheet = without_results(sheet)
+    columns, scenarios = read_scenarios(sheet, known, Study.for_sweep, shared, can_do_without, [*RESULTS, REMARK])
+    warn_of_unused(scenarios, lambda study: study.optional)
+    if doubts := [f"{scenario.where}: {text}" for scenario in scenarios for text in scenario.checked.warnings]:
+        warnings.warn(listed(doubts), stacklevel=3)
     tasks = _in_tasks([scenario.checked for scenario in scenarios])
     if len(tasks) < TASKS_WORTH_A_PROCESS:
         workers = Workers(1, workers.scheduler, workers.timeout)
@@ -86,20 +94,19 @@ def sweep_sheet(
 
     results = pd.DataFrame([solved[row] for row in sorted(solved)])
     inputs = [
-        scenario.carried | scenario.values | {"policy": scenario.checked.system.policy.name} for scenario in scenarios
+        row.carried | row.values | row.checked.used | {"policy": row.checked.system.policy.name} for row in scenarios
     ]
+    columns = list(dict.fromkeys([*columns, *itertools.chain.from_iterable(inputs)]))
     table = pd.DataFrame(inputs, columns=columns).join(results.reindex(columns=RESULTS).astype(float))
-    return table.assign(**{REMARK: results["remark"]}) if "remark" in results else table
+    table.index = pd.Index([scenario.where for scenario in scenarios])
+    return table.assign(**{REMARK: results["remark"].to_numpy()}) if "remark" in results else table
 
 
 def without_results(sheet: Sheet) -> Sheet:
     """Drop the columns that an earlier sweep added, so that its output can be edited and used as input."""
     stale = {i for i, header in enumerate(sheet.headers) if header in (*RESULTS, REMARK)}
-    if not stale:
-        return sheet
     if not set(RESULTS) <= set(sheet.headers):  # the user's own, such as a unit's MTTF or a target
-        column = sheet.headers[min(stale)]
-        raise ValueError(f"{sheet.name} has a column {column!r}, which is the name of a result: rename it or remove it")
+        return sheet
 
     def kept(cells: list[Any]) -> list[Any]:
         return [cell for i, cell in enumerate(cells) if i not in stale]
@@ -107,9 +114,10 @@ def without_results(sheet: Sheet) -> Sheet:
     return replace(sheet, headers=kept(sheet.headers), rows=[(where, kept(row)) for where, row in sheet.rows])
 
 
-def unsolved(results: pd.DataFrame) -> list[int]:
-    """The positions of the rows that lack some result."""
-    return [i for i, remark in enumerate(results.get(REMARK, [])) if str(remark).startswith(UNSOLVED)]
+def unsolved(results: pd.DataFrame) -> list[str]:
+    """A line for each row that lacks some result."""
+    remarks = results[REMARK].items() if REMARK in results else []
+    return [f"{where}: {remark}" for where, remark in remarks if str(remark).startswith(UNSOLVED)]
 
 
 def _in_tasks(studies: list[Study]) -> list[Task]:

@@ -2,34 +2,16 @@
 
 import contextlib
 import os
-import shutil
 import socket
 import subprocess
 
 import psutil
-import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
 import reliab
 from reliab.display.text import number
 from reliab.running.workers import kill_tree
-from tests.helpers import eventually, example, reliab_command, unavailable
-
-BROWSERS = [os.environ.get("RELIAB_CHROMIUM", "chromium"), "chromium-browser", "google-chrome"]
-expect.set_options(timeout=60_000)
-
-
-@pytest.fixture
-def page():
-    program = next(filter(None, map(shutil.which, BROWSERS)), None)
-    if not program:
-        unavailable("no Chromium on PATH: install it, or set RELIAB_CHROMIUM to its path")
-    with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=program, args=["--disable-background-networking"])
-        page = browser.new_page(viewport={"width": 1400, "height": 900})
-        page.set_default_timeout(60_000)
-        yield page
-        browser.close()
+from tests.helpers import eventually, example, reliab_command
 
 
 @contextlib.contextmanager

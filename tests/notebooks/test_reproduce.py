@@ -5,6 +5,7 @@ import nbformat
 import numpy as np
 import pandas as pd
 import pytest
+from bs4 import BeautifulSoup
 
 from reliab.papers.ledger import rounds_to
 from reliab.papers.records import read_record
@@ -97,6 +98,28 @@ def test_the_data_behind_the_figures(out):
     moves = panel(out, "working-breakdown", "01-1").set_index("to").rate
     assert moves["(3, 8)"] == 4 and "(0, 8)" not in moves
     assert panel(out, "working-breakdown", "02-1").iloc[0].tolist() == [1, 1, 1]
+
+
+def test_the_site_has_every_notebook_and_figure_and_no_dead_link(out):
+    pages = {path: BeautifulSoup(path.read_text("utf-8"), "html.parser") for path in out.rglob("*.html")}
+    index = pages.pop(out / "index.html")
+    assert sorted(path.stem for path in pages) == sorted(path.stem for path in ROOT.glob("notebooks/0*.ipynb"))
+    assert len(index.select(".gallery img")) == len(list(ROOT.glob("figures/*/*.png")))
+    assert "1435" in index.get_text() and "Under MV, MTTF rises" in index.get_text()
+    for path, page in [(out / "index.html", index), *pages.items()]:
+        for target in (tag.get("href") or tag["src"] for tag in page.select("a[href], [src]")):
+            assert (
+                page.find(id=target[1:])
+                if target[0] == "#"
+                else target[:5] == "data:" or (path.parent / target).exists()
+            )
+        assert not page.select(".missing")
+    for page in pages.values():
+        assert (
+            page.select("nav li")
+            and page.select("details.code:not([open])")
+            and page.find("summary", string="Solution")
+        )
 
 
 def test_an_unknown_paper_gets_a_suggestion(cli):

@@ -1,15 +1,19 @@
 import re
+import warnings
 from pathlib import Path
 
-import nbformat
 import pypdf
 import pytest
 
+from reliab import notebook as nb
+from reliab.display.figures import lay_out
 from reliab.reports.parameters import NotebookParameters
+from reliab.reports.writing import WORKBOOK_ONLY, without_cells
 from reliab.running.kernel import read_notebook
-from reliab.studies.study import INPUTS
-from tests.helpers import OWN, ROOT, SCENARIOS, page_text, shown_text
+from reliab.studies.columns import INPUTS
+from tests.helpers import OWN, ROOT, SCENARIOS, page_text
 
+STUDY = read_notebook(ROOT / "notebooks" / "06_design_study.ipynb")
 AWKWARD = r'<b>Pump #3</b> $x$ "A" \(y\) a_b *c* [d](e) {f} `g` @h'
 
 
@@ -18,9 +22,9 @@ def test_a_study_in_html_opens_with_the_answer_and_stands_alone(cli, tmp_path):
     options = ["-f", tmp_path / "values.yaml", "-p", "name", AWKWARD, "-p", "time_unit", r"$\x$", *OWN]
     status, out, _ = cli("report", "design-study", *options, "--out", tmp_path / "out")
     source, text = Path(out.strip()).read_text("utf-8"), page_text(Path(out.strip()))
-    assert status == 0 and text.startswith(AWKWARD) and r"501,500 $\x$ on average" in text[:400]
+    assert status == 0 and text.startswith(AWKWARD) and r"502,000 $\x$ on average" in text[:400]
     assert "meets the target" in text and "fewest spares" in text and "numpy" in text[-120:]
-    assert "<math" in source and "<script" not in source and not re.search(r'(src|href)="(?!data:)', source)
+    assert "<sub>" in source and "<script" not in source and not re.search(r'(src|href)="(?!data:)', source)
     assert "import" not in text and "Exercises" not in text and "example" not in text
 
 
@@ -30,30 +34,56 @@ def test_a_study_in_pdf_keeps_its_name_as_text(cli, tmp_path):
     assert status == 0 and AWKWARD.replace(" ", "") in "".join(text.split()) and "illustrative example" in text
 
 
+@pytest.fixture
+def study_text(monkeypatch):
+    """What the notebook says, from running its cells in this process."""
+
+    def run(**values):
+        said, variables = [], {}
+        monkeypatch.setattr(nb, "say", said.append)
+        monkeypatch.setattr(nb, "show_figure", lambda caption, *panels: (said.append(caption), lay_out(panels)))
+        with warnings.catch_warnings(action="error"):
+            for cell in without_cells(STUDY, WORKBOOK_ONLY).cells:
+                if cell.cell_type == "code":
+                    exec(cell.source, variables)
+                    variables |= values if "parameters" in cell.metadata.get("tags", []) else {}
+        return " ".join(" ".join(said).split())
+
+    return run
+
+
 @pytest.mark.parametrize(
-    ("options", "sentence"),
+    ("values", "sentence"),
     [
-        (["failure_rate", "0"], "for ever"),
-        (["failure_rate", "1e-7", "-p", "spares", "60"], "more than 1e308"),
-        (["failure_rate", "50", "-p", "reliability_target", "0.999"], "Nothing in range meets the target"),
-        (["failure_rate", "1e-3", "-p", "spares", "40"], "a 0.1% rise in it shortens the MTTF by about 4.1%"),
-        (["failure_rate", "1e-3", "-p", "mission_time", "0"], "is **100%**"),
-        (["failure_rate", "1e-3", "-p", "repair_rate", "0"], "stays down"),
-        (["failure_rate", "1e-3", "-p", "spares", "20", "-p", "reliability_target", "0.9"], "fewer may do too"),
-        (["failure_rate", "1", "-p", "spares", "1300", "-p", "reliability_target", "0.9"], "takes too long"),
+        ({"failure_rate": 0}, "for ever"),
+        ({"failure_rate": 1e-7, "spares": 60}, "more than 1e308"),
+        ({"failure_rate": 50, "reliability_target": 0.999}, "Nothing in range meets the target"),
+        ({"spares": 40}, "a 0.1% rise in it shortens the MTTF by about 4.1%"),
+        ({"mission_time": 0}, "is **100%**"),
+        ({"repair_rate": 0}, "stays down"),
+        ({"spares": 20, "reliability_target": 0.9}, "fewer may do too"),
+        ({"failure_rate": 1, "spares": 1300, "reliability_target": 0.9}, "takes too long"),
+        ({"mtbf": 10}, "**Warning:** failure&#95;rate (0\\.001) and mtbf (10) disagree"),
+        ({"failure_rate": "500 FIT", "time_unit": "days"}, "`failure_rate` | 1.2e-05 | 500 FIT |"),
     ],
 )
-def test_extreme_studies_say_so_in_words(cli, tmp_path, options, sentence):
-    status, out, err = cli("report", "design-study", *OWN, "-p", *options, "--format", "ipynb", "--out", tmp_path)
-    assert status == 0, err
-    text = shown_text(nbformat.read(out.strip(), 4))
-    assert sentence in " ".join(text.split()) and not re.search(r"\bnan\b|Warning", text)
+def test_extreme_studies_say_so_in_words(study_text, values, sentence):
+    own = {"policy": "always-on", "units": 2, "failure_rate": 1e-3, "repair_rate": 1, "mission_time": 10}
+    text = study_text(**own | values)
+    assert sentence in text and not re.search(r"\b(nan|inf)\b", text)
+
+
+def test_a_report_shows_what_was_typed_and_what_was_not_used(cli, tmp_path):
+    (tmp_path / "in.csv").write_text("Equipment,Quantity,On the shelf,MTTF (years),MTTR Hr\nPump,2,1,2,25")
+    options = ["--scenarios", tmp_path / "in.csv", "-p", "policy", "always-on", "-p", "mission_time", "2 weeks"]
+    status, _, err = cli("report", "design-study", *options, "--out", tmp_path)
+    text, warning = page_text(tmp_path / "pump.html"), "the numbers under 'On the shelf' are not used, while min_units"
+    assert status == 0 and warning in err and warning in text[:900] and warning in page_text(tmp_path / "index.html")
+    assert "8,760 hours on average" in text and "mtbf 17520 2 years" in text and "'Quantity' as units" in text
 
 
 def test_the_study_notebook_lists_every_input():
-    assert NotebookParameters(read_notebook(ROOT / "notebooks" / "06_design_study.ipynb")).defaults == dict.fromkeys(
-        INPUTS
-    )
+    assert NotebookParameters(STUDY).defaults == dict.fromkeys(INPUTS)
 
 
 def test_the_index_compares_the_studies(cli, tmp_path):

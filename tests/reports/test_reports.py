@@ -9,6 +9,8 @@ import pytest
 from reliab.reports import writing
 from tests.helpers import OWN, ROOT, page_text, run_reliab, visible, write_notebook
 
+KERNEL = '{"kernelspec": {"display_name": "Python 3", "language": "Python", "name": "python3"}}'
+
 
 @pytest.mark.parametrize(
     ("arguments", "message"),
@@ -33,22 +35,34 @@ def test_bad_input_is_refused_before_a_kernel_starts(cli, tmp_path, monkeypatch,
     assert status == 2 and message in err and not (tmp_path / "out").exists()
 
 
-@pytest.mark.parametrize("form", ["html", "pdf"])
-def test_a_users_own_notebook(cli, tmp_path, form):
+def test_a_users_own_notebook(cli, tmp_path):
     (tmp_path / "beside.txt").write_text("found it")
+    (tmp_path / "values.yaml").write_text('ids: ["010", "1E5"]\ntag: "0042"\ninfo: {code: "007"}\nlimit: null')
+    defaults = "rate: float | None = None\nlabel = 'a=b'\nloud = False\nsizes = [1]\ndrift = 0.0\nn = 3\n"
+    defaults += "ids = ['1']\ntag = None\ninfo = {'code': 'x'}\nlimit: float | None = 5.0\n"
+    defaults += "import datetime\ncosts = {'pump': 1}\nsize = (1, 2)\nstart = datetime.date(2024, 1, 1)\n"
     path = write_notebook(
         tmp_path / "mine {x}.ipynb",
-        "rate: float | None = None\nlabel = 'a=b'\nloud = False\nsizes = [1]",
-        nbformat.v4.new_markdown_cell("\\begin{align}a &= b \\cap c \\tag{7}\\\\\n+ d &= {\\rm e}\\!f\\end{align}"),
-        "print(repr((rate, label, loud, sizes)), open('beside.txt').read())",
-        "import pandas as pd; pd.DataFrame({'column': [41.5]})",
-        "from ipywidgets import interact\n@interact(k=(0, 10))\ndef show(k): print('slider at', k)",
+        defaults + "mtbf = 1000  # é\nderived = 1 / mtbf",
+        nbformat.v4.new_code_cell("later = 2", metadata={"tags": ["parameters"]}),
+        "print((rate, label, loud, sizes, drift, n), open('beside.txt').read())",
+        "print((ids, tag, info, limit), (costs, size, start), (derived, later))",
+        "from ipywidgets import Output, interact\n@interact(k=(0, 10))\ndef show(k): print('slider at', k)",
+        "box = Output()\nwith box:\n    print('in a box')\nbox",
+        "import warnings; warnings.warn('outside the fitted range')",
     )
-    values = ["-p", "rate", "1e-3", "-p", "label", "010", "-p", "loud", "yes", "-p", "sizes", "2 0.5"]
-    status, out, err = cli("report", path, *values, "--format", form, "--show-code", "--out", tmp_path / "out")
-    assert status == 0, err
-    text = page_text(Path(out.strip())) if form == "html" else pypdf.PdfReader(out.strip()).pages[0].extract_text()
-    for expected in ["(0.001, '010', True, [2, 0.5]) found it", "41.5", "slider at 5", "import pandas", "∩", "(7)"]:
+    path.write_text(path.read_text("utf-8").replace('"metadata": {},\n "nbf', f'"metadata": {KERNEL},\n "nbf'), "utf-8")
+    values = {"rate": "1e-3", "label": "010", "loud": "yes", "sizes": "2 0.5", "drift": "-1e-3", "n": "1e2"}
+    values |= {"costs": '{"pump": 3}', "size": "(3,4)", "start": "2025-03-04", "mtbf": 500, "later": 20}
+    options = [word for pair in values.items() for word in ("-p", *pair)]
+    status, out, err = cli("report", path, *options, "-f", tmp_path / "values.yaml", "--out", tmp_path / "out")
+    assert status == 0 and "UserWarning: outside the fitted range" in err and "IntSlider (k: 5)" in err, err
+    text = page_text(Path(out.strip()))
+    for expected in [
+        "(0.001, '010', True, [2, 0.5], -0.001, 100) found it",
+        "(['010', '1E5'], '0042', {'code': '007'}, None) ({'pump': 3}, (3, 4), datetime.date(2025, 3, 4)) (0.002, 20)",
+        "slider at 5 in a box UserWarning: outside the fitted range",
+    ]:
         assert expected in text
 
 
@@ -56,6 +70,7 @@ def test_a_users_own_notebook(cli, tmp_path, form):
     ("code", "message"),
     [
         ("1 / 0", "ZeroDivisionError"),
+        ("get_ipython().run_line_magic('nosuchmagic', '')", "`%nosuchmagic` not found"),
         ("import sys; sys.exit(0)", "called exit"),
         ("import os; os._exit(1)", "kernel died"),
         ("from ipywidgets import interact; interact(lambda k: 1 / k, k=(0, 1))", "ZeroDivisionError"),

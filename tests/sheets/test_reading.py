@@ -28,6 +28,9 @@ SAME_AS_CLEAN = {
     "percentage": CLEAN.replace("0.05", "5%"),
     "exponent": CLEAN.replace("0.001", "1E-03"),
     "grouped thousands": CLEAN.replace("8760", '"8,760.00"'),
+    "thousands beside decimal points": CLEAN.replace("8760", '"8,760"'),
+    "fraction": CLEAN.replace("0.001", "1/1000"),
+    "power of ten": CLEAN.replace("0.001", "1 × 10⁻³"),
     "not applicable": CLEAN.replace(",,first", ",n/a,first"),
     "policy in words": CLEAN.replace("always-on", "Always On"),
     "full-width digits": CLEAN.replace("0.001", "０．００１"),
@@ -66,12 +69,16 @@ def test_spares_by_type(sweep, written):
     assert '"[4, 3, 2]"' in sweep(CLEAN.replace(",10,2,", f',10,"{written}",'))[1]
 
 
+WHOLE = "policy,mission_time,units,failure_rate,repair_rate\nalways-on,8760,1,1,1"  # no decimal mark to go by
 REFUSED = {
-    "row 2, column mission_time: mission_time is ambiguous: 1,000": CLEAN.replace("8760", '"1,000"'),
+    "row 2, column mission_time: mission_time is ambiguous: 1,000": WHOLE.replace("8760", '"1,000"'),
     "row 2, column mission_time: mission_time is ambiguous: 8.760": EUROPEAN.replace("8760", "8.760"),
     "'spraes' is not a known name: did you mean 'spares'": CLEAN.replace("spares", "spraes"),
-    "did you mean 'failure_rate'": CLEAN.replace("failure_rate", "Failure rate (1/h)"),
-    "the name of a result": CLEAN.replace("notes", "mttf"),
+    "looks like failure_rate, but its unit": CLEAN.replace("failure_rate", "Failure rate (1/cycle)"),
+    "is a PDF, which cannot be read": b"%PDF-1.7",
+    "is JSON, which cannot be read": '[{"units": 2}]',
+    "is an HTML or XML page": "<html><table></table></html>",
+    "not a readable xls workbook": b"\xd0\xcf\x11\xe0" + bytes(600),
     "column units appears twice": CLEAN.replace("notes", "Units"),
     "row 2: always-on has no parameter 'threshold'": CLEAN.replace(",,first", ",3,first"),
     "row 3: n-policy needs threshold": CLEAN.replace(",2,\n", ",,\n"),

@@ -2,7 +2,7 @@
 #set text(font: ("Libertinus Serif", "DejaVu Sans"), size: 10.5pt)
 #set smartquote(enabled: false)
 #show heading: set text(fill: rgb("#0b4a73"))
-#show heading: set block(above: 1.5em, below: 0.9em)
+#show heading: set block(above: 1.5em, below: 0.9em, sticky: true)
 #show link: set text(fill: rgb("#0072b2"))
 #show raw.where(block: true): it => block(fill: rgb("#f5f7f9"), inset: 6pt, width: 100%, text(size: 7pt, it))
 #show quote.where(block: true): it => block(fill: rgb("#fdf7ea"), inset: 8pt, width: 100%, it.body)

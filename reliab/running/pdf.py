@@ -1,0 +1,141 @@
+"""A document as a PDF that needs no LaTeX or browser: pandoc turns its HTML into Typst, which typesets it."""
+
+import re
+import shutil
+import subprocess
+import tempfile
+from importlib import resources
+from pathlib import Path
+from urllib.parse import unquote
+
+import matplotlib.colors
+import typst
+from bs4 import BeautifulSoup, Tag
+
+from reliab.running.cells import missing
+from reliab.running.document import fragment
+from reliab.running.kernel import NotebookError
+from reliab.running.workers import GRACE
+
+TEMPLATE = Path(__file__).with_name("templates") / "page.typ"
+FONTS = [str(Path(matplotlib.get_data_path(), "fonts", "ttf"))]
+DEFINITION = re.compile(r"\\(?:(?:re)?newcommand|DeclareMathOperator)\*?")
+# TeX that pandoc would drop or garble without a word.
+REPAIRS = {
+    r"\\tag\*?\{([^}]*)\}": r"\\qquad \\text{(\1)}",
+    r"\\!": "",
+    r"\{\\(rm|bf|it)\s+([^{}]*)\}": r"{\\math\1{\2}}",
+}
+
+
+def to_pdf(document: BeautifulSoup) -> bytes:
+    """What cannot be printed is replaced in the document by a placeholder."""
+    _colour(document)
+    _link(document)
+    for tag in document.select("script, style"):
+        tag.decompose()
+    for tag in document.select("video, audio, canvas, iframe, input, select"):
+        tag.replace_with(fragment(missing(f"a {tag.name} element, which needs a browser")))
+    for summary in document.select("summary, caption"):  # a title above what it names
+        title = document.new_tag("p")
+        (summary.parent or summary).insert_before(title)
+        title.append(summary.extract())
+        summary.name = "strong"
+    for code in document.select(".highlight pre"):
+        code["class"] = "python"
+
+    formulas = document.select("span.formula")
+    macros = " ".join(definition for tag in formulas for definition in _definitions(tag.get_text()))
+    scripts = [_as_script(tag, macros) for tag in formulas]
+    converted = _pandoc("<p>@@@</p>".join(f"<p>{script}</p>" for script in scripts)).split(r"\@\@\@") if scripts else []
+    try:
+        return _typeset(document, formulas, scripts, [not text.lstrip().startswith(r"\$") for text in converted])
+    except NotebookError:
+        if not formulas:
+            raise
+        return _typeset(document, formulas, scripts, list(map(_compiles, converted)))
+
+
+def _typeset(document: BeautifulSoup, formulas: list[Tag], scripts: list[str], are_sound: list[bool]) -> bytes:
+    for tag, script, is_sound in zip(formulas, scripts, are_sound, strict=True):
+        tex = tag.attrs.setdefault("title", tag.get_text())
+        as_source = fragment(f"<code></code> {missing(f'the typeset form of {tex}')}")
+        as_source.code.string = str(tex)  # type: ignore[union-attr]
+        tag.clear()
+        tag.extend(list((fragment(script) if is_sound else as_source).div.contents))  # type: ignore[union-attr]
+    with tempfile.TemporaryDirectory() as scratch:
+        source = Path(scratch, "report.typ")
+        source.write_text(
+            _pandoc(str(document), f"--template={TEMPLATE}", "--extract-media=media", cwd=scratch), "utf-8"
+        )
+        try:
+            return bytes(typst.compile(str(source), root=scratch, font_paths=FONTS))
+        except RuntimeError as error:
+            raise NotebookError(f"the PDF could not be typeset: {error}") from None
+
+
+def _compiles(source: str) -> bool:
+    try:
+        return not source.lstrip().startswith(r"\$") and bool(typst.compile(source.encode()))
+    except RuntimeError:
+        return False
+
+
+def _as_script(formula: Tag, macros: str) -> str:
+    tex = formula.get_text()
+    for definition in _definitions(tex):
+        tex = tex.replace(definition, "")
+    for pattern, replacement in REPAIRS.items():
+        tex = re.sub(pattern, replacement, tex)
+    mode = "; mode=display" if "display" in formula["class"] else ""
+    return f'<script type="math/tex{mode}">{macros} {tex.replace("</", "< /")}</script>' if tex.strip() else ""
+
+
+def _definitions(tex: str) -> list[str]:
+    """A macro holds for the whole notebook, but pandoc reads each formula alone."""
+    group = r"\{[^{}]*\}"
+    for _ in range(5):
+        group = rf"\{{(?:[^{{}}]|{group})*\}}"
+    return re.findall(rf"{DEFINITION.pattern}\s*(?:\{{\\\w+\}}|\\\w+)\s*(?:\[[^]]*\])*\s*{group}", tex)
+
+
+def _colour(document: BeautifulSoup) -> None:
+    """Carry over the colours of a styled table, and of coloured text."""
+    rules = re.findall(
+        r"([^{}]+)\{([^}]*)\}", " ".join(style.get_text() or style.string or "" for style in document("style"))
+    )
+    by_id = {key.strip(): text for keys, text in rules for key in keys.split(",")}
+    for tag in document.select("td, th, span"):
+        style = f"{by_id.get('#' + str(tag.get('id')), '')};{tag.get('style', '')}"
+        for name, colour in re.findall(r"(background(?:-color)?|(?<!-)color)\s*:\s*([#\w]+)", style):
+            if matplotlib.colors.is_color_like(colour) and (name == "color" or tag.name != "span"):
+                tag["typst:text:fill" if name == "color" else "typst:fill"] = (
+                    f'rgb("{matplotlib.colors.to_hex(colour)}")'
+                )
+
+
+def _link(document: BeautifulSoup) -> None:
+    """Typst refuses a link to a label that is missing, or that stands twice."""
+    labels: dict[str, str] = {}
+    for tag in document.select("[id], a[name]"):
+        name = unquote(str(tag.attrs.pop("id", None) or tag.attrs.pop("name"))).lower()
+        if name not in labels and re.fullmatch("h[1-6]|a|div|span", tag.name):
+            tag["id"] = labels[name] = f"place-{len(labels)}"
+            tag.name = "span" if tag.name == "a" and not tag.get("href") else tag.name
+    for link in document.select("a[href^='#']"):
+        if label := labels.get(unquote(str(link["href"])[1:]).lower()):
+            link["href"] = f"#{label}"
+        else:
+            link.unwrap()
+
+
+def _pandoc(html: str, *options: str, cwd: str | None = None) -> str:
+    # The one that comes with the package: pypandoc would choose the newest on the machine, which Typst may not follow.
+    program = shutil.which("pandoc", path=str(resources.files("pypandoc") / "files"))
+    if not program:
+        raise NotebookError("the bundled pandoc is missing: install pypandoc-binary, not pypandoc")
+    command = [program, "-f", "html-auto_identifiers", "-t", "typst-smart", "--wrap=none", *options]
+    done = subprocess.run(command, input=html.encode(errors="replace"), capture_output=True, cwd=cwd, timeout=GRACE)
+    if done.returncode:
+        raise NotebookError(f"pandoc failed: {done.stderr.decode(errors='replace').strip()}")
+    return done.stdout.decode()

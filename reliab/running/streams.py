@@ -1,0 +1,35 @@
+"""Printed output, as a terminal would leave it."""
+
+import re
+from collections.abc import Iterable
+from itertools import groupby
+from typing import Any
+
+from nbformat import NotebookNode
+
+# Where a warning arose is a temporary file of the kernel's, or a path on this machine.
+WARNING = re.compile(r"(?m)^.*?:\d+: (\w*Warning): (.*)\n(?:  .*\n?)?")
+
+
+def tidied(outputs: Iterable[Any]) -> list[Any]:
+    """With each run of prints joined, and only the last state of a progress line."""
+    joined: list[Any] = []
+    for stream, run in groupby(outputs, lambda output: output.get("name")):
+        if not stream:
+            joined += run
+            continue
+        text = WARNING.sub(r"\1: \2\n", "".join(output["text"] for output in run))
+        lines = (line.rstrip("\r").rpartition("\r")[2] for line in text.split("\n"))
+        joined.append(NotebookNode(output_type="stream", name=stream, text="\n".join(lines)))
+    return joined
+
+
+def warnings_in(notebook: NotebookNode) -> list[str]:
+    """The lines that it wrote to standard error."""
+    outputs = tidied(output for cell in notebook.cells for output in cell.get("outputs", []))
+    lines = (line.strip() for output in outputs if output.get("name") == "stderr" for line in output.text.split("\n"))
+    return list(dict.fromkeys(uncoloured(line) for line in lines if line))
+
+
+def uncoloured(text: str) -> str:
+    return re.sub(r"\x1b\[[\d;]*[A-Za-z]", "", text)

@@ -1,0 +1,64 @@
+"""Units of time and of rate, as people write them: "h", "per year", "1/h", "FIT", "%/year"."""
+
+import re
+from fractions import Fraction
+from functools import cache
+from typing import NamedTuple
+
+HOURS = {
+    "s|secs?|seconds?": Fraction(1, 3600),
+    "mins?|minutes?": Fraction(1, 60),
+    "h|hrs?|hours?": Fraction(1),
+    "d|days?": Fraction(24),
+    "w|wks?|weeks?": Fraction(168),
+    "mo|months?": Fraction(730),
+    "y|yrs?|years?|a|annum": Fraction(8760),
+}
+MULTIPLES = {"k": "1e3", "thousand": "1e3", "million": "1e6", "billion": "1e9"}
+SHORTHANDS = {"fit": "/1e9 h", "fits": "/1e9 h", "fpmh": "/1e6 h", "p.a.": "/a", "p.a": "/a", "% p.a.": "%/a"}
+UNIT = re.compile(
+    r"(?P<scale>%|1e-\d\d?)? ?(?:(?:failures?|repairs?|events?|f|1)? ?(?P<per>/|per\b))? ?"
+    rf"(?P<many>[1-9]\d{{0,9}}(?:e\d\d?)?|{'|'.join(MULTIPLES)})? ?(?:(?:operating|unit|calendar)[ -])?"
+    r"(?P<word>[a-z]+)\.?(?P<inverse>\^?-1)?"
+)
+EXAMPLES = {"time": "h, days, weeks or years", "rate": "1/h, per year, %/year or FIT"}
+
+
+class Unit(NamedTuple):
+    kind: str  # "time" or "rate"
+    size: Fraction  # in hours, or per hour
+
+
+def plain_powers(text: str) -> str:
+    """With 10⁻⁶ as 10^-6, and then every power of ten as 1e-6."""
+    raised = str.maketrans("⁻⁰¹²³⁴⁵⁶⁷⁸⁹", "-0123456789")
+    text = re.sub("[⁻⁰¹²³⁴⁵⁶⁷⁸⁹]+", lambda power: "^" + power[0].translate(raised), text)
+    text = re.sub(r"(?<=\d) ?[x×*·] ?10\^(?=[-+]?\d)", "e", text)
+    return re.sub(r"(?:[x×] ?|(?<![\d.,]))10\^(?=[-+]?\d)", "1e", text)
+
+
+@cache
+def unit_of(text: str) -> Unit | None:
+    text = " ".join(plain_powers(text).lower().strip("[]() ").split())
+    found = UNIT.fullmatch(re.sub(r"[, ](?=000)", "", SHORTHANDS.get(text, text)))
+    hours = found and next((size for words, size in HOURS.items() if re.fullmatch(words, found["word"])), None)
+    if not found or not hours:
+        return None
+    hours *= Fraction(MULTIPLES.get(found["many"], found["many"] or 1))
+    if found["per"] or found["inverse"]:
+        return Unit("rate", Fraction((found["scale"] or "1").replace("%", "0.01")) / hours)
+    return None if found["scale"] else Unit("time", hours)
+
+
+def kind_of(text: str) -> str | None:
+    return unit.kind if (unit := unit_of(text)) else None
+
+
+def converted(measure: str, time_unit: str) -> float:
+    """A number with its unit, such as "25 h", in terms of the time unit."""
+    amount, _, written = measure.partition(" ")
+    unit, target = unit_of(written), unit_of(time_unit)
+    if not unit or not target or target.kind != "time":
+        raise ValueError(f"{measure} cannot be converted to the time_unit {time_unit!r}: use {EXAMPLES['time']}")
+    exact = Fraction(amount) * unit.size * target.size ** (1 if unit.kind == "rate" else -1)
+    return float(exact) if exact < 1e308 else float("inf")

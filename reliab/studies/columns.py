@@ -1,0 +1,60 @@
+"""The columns of a scenario file, and the other headers under which engineers write them."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from reliab.models import catalogue
+from reliab.models.fleet import Fleet
+from reliab.models.optimisation import GOALS
+from reliab.models.parameters import MEAN_TIMES, RATE_OF
+from reliab.sheets.conversion import Expected
+from reliab.sheets.headers import Vocabulary
+from reliab.sheets.values import NOT_APPLICABLE
+
+LABELS: dict[str, Expected] = {"name": str, "policy": str, "time_unit": str}
+INPUTS: dict[str, Expected] = {**LABELS, **GOALS, **catalogue.PARAMETERS, **MEAN_TIMES}
+
+THINGS = "(?:units|machines|pumps|servers|components|items|devices|modules|fans|generators|compressors)"
+SPARE = "(?:spare|stand ?by|backup|reserve)"
+RATE = "(?:failure rate|lambda|λ)"
+SYNONYMS = [
+    (f"(?:min(?:imum)? )?(?:{THINGS} (?:required|needed)|(?:required|needed)(?: {THINGS})?)(?: k)?", "min_units", ""),
+    (f"min(?:imum)? (?:number of |no of )?(?:(?:operating|working|running)(?: {THINGS})?|{THINGS})", "min_units", ""),
+    (
+        f"(?:(?:operating|installed|running|active|duty|working) )?{THINGS}(?: installed| operating| in service)?",
+        "units",
+        "",
+    ),
+    ("quantity|qty|(?:unit )?count|installed|operating|duty|fleet size|population", "units", ""),
+    (f"(?:cold |warm |hot )?{SPARE}s?(?: {THINGS}| parts)?(?: in stock| on hand| held| available)?", "spares", ""),
+    (f"(?:{SPARE}s?|dormant|idle|storage) {RATE}", "spare_failure_rate", ""),
+    (f"(?:degraded|overload(?:ed)?) {RATE}", "degraded_failure_rate", ""),
+    ("switch(?:ing|over| over)? fail(?:ure)?(?: prob(?:ability)?| chance)?", "switch_failure_prob", ""),
+    ("(?:common cause|ccf) (?:failure )?rate", "common_cause_rate", ""),
+    (f"(?:unit |operating )?{RATE}|fail rate|hazard rate|failures(?= ?/| per)", "failure_rate", ""),
+    ("afr|annual(?:i[sz]ed)? failure rate", "failure_rate", "per year"),
+    ("fits?(?: rate)?", "failure_rate", "fit"),
+    ("fpmh", "failure_rate", "fpmh"),
+    ("(?:unit )?(?:mttf|mtbf)|mean time (?:to|between) fail(?:ures?)?", "mtbf", ""),
+    ("mean time to (?:repair|restore|restoration)|(?:mean |average |avg )?repair (?:time|duration)", "mttr", ""),
+    ("mu|μ|repairs(?= ?/| per)", "repair_rate", ""),
+    ("mission(?: length| duration)?", "mission_time", ""),
+    ("(?:repair|maintenance) policy", "policy", ""),
+]
+
+
+def vocabulary(expected: Mapping[str, Expected] = INPUTS) -> Vocabulary:
+    return Vocabulary(expected, SYNONYMS, MEAN_TIMES, RATE_OF)
+
+
+def can_do_without(name: str, raw: Any, values: Mapping[str, Any]) -> bool:
+    """Whether a cell that cannot be read may be passed over, given the rest of its row."""
+    if RATE_OF.get(name) in values:
+        return True
+    try:
+        declared = catalogue.policy_class(catalogue.proper_name(values.get("policy"))).declared
+    except ValueError:
+        declared = {}
+    has_mean = any(mean in values for mean, rate in RATE_OF.items() if rate == name)
+    is_needed = name in Fleet.declared | declared and not has_mean
+    return not is_needed and str(raw).lower() in NOT_APPLICABLE

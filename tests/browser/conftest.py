@@ -1,0 +1,23 @@
+import os
+import shutil
+
+import pytest
+from playwright.sync_api import expect, sync_playwright
+
+from tests.helpers import unavailable
+
+BROWSERS = [os.environ.get("RELIAB_CHROMIUM", "chromium"), "chromium-browser", "google-chrome"]
+expect.set_options(timeout=60_000)
+
+
+@pytest.fixture
+def page():
+    program = next(filter(None, map(shutil.which, BROWSERS)), None)
+    if not program:
+        unavailable("no Chromium on PATH: install it, or set RELIAB_CHROMIUM to its path")
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=program, args=["--disable-background-networking"])
+        page = browser.new_page(viewport={"width": 1400, "height": 900})
+        page.set_default_timeout(60_000)
+        yield page
+        browser.close()
