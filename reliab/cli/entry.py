@@ -1,6 +1,8 @@
 """Run a command, and turn its outcome into an exit status: 0 on success, 1 when a check fails, 2 for bad input."""
 
 import argparse
+import atexit
+import gc
 import io
 import os
 import signal
@@ -11,13 +13,14 @@ from collections.abc import Sequence
 
 from reliab.cli.arguments import build_parser, with_values_marked
 from reliab.cli.commands import labelled
-from reliab.running.workers import skip_slow_import
+from reliab.running.workers import start_quickly
 
 INTERRUPTED = 130
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    skip_slow_import()
+    start_quickly()
+    atexit.register(gc.freeze)  # or the last collection takes a third of a second
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="replace")  # a Windows pipe would choke on λ

@@ -4,6 +4,7 @@ import contextlib
 import logging
 import os
 import subprocess
+import sys
 import tempfile
 import threading
 from collections.abc import Mapping
@@ -19,6 +20,12 @@ from nbformat import NotebookNode
 from reliab.running.injection import with_values
 from reliab.running.streams import tidied, uncoloured, warnings_in
 from reliab.running.workers import kill_tree
+
+# The kernel of this very Python. It starts sooner with no debugger, and with fewer collections of garbage.
+LAUNCH = (
+    "import gc, sys; gc.set_threshold(100_000); sys.modules['debugpy'] = None; "
+    "from ipykernel.kernelapp import launch_new_instance; launch_new_instance()"
+)
 
 
 class NotebookError(Exception):
@@ -94,7 +101,7 @@ def named_figures(notebook: NotebookNode) -> list[dict[str, Any]]:
 
 
 class _Run:
-    """Starts the kernel of this very Python, and keeps hold of its process."""
+    """Starts the kernel, and keeps hold of its process."""
 
     def __init__(self, scratch: str) -> None:
         self.scratch = scratch
@@ -105,6 +112,9 @@ class _Run:
         run = self
 
         class Manager(AsyncKernelManager):
+            def format_kernel_cmd(self, extra_arguments: list[str] | None = None) -> list[str]:
+                return [sys.executable, "-P", "-c", LAUNCH, "-f", self.connection_file, *(extra_arguments or [])]
+
             async def start_kernel(self, **options: Any) -> None:  # type: ignore[override]
                 self.kernel_spec_manager = KernelSpecManager(kernel_dirs=[])  # JUPYTER_PATH may name another Python
                 self.connection_file = str(Path(run.scratch, "kernel.json"))

@@ -43,6 +43,8 @@ def to_pdf(document: BeautifulSoup) -> bytes:
         summary.name = "strong"
     for code in document.select(".highlight pre"):
         code["class"] = "python"
+    for block in document.select("div:not([id])"):  # in Typst it would shrink to its content
+        block.unwrap()
 
     formulas = document.select("span.formula")
     macros = " ".join(definition for tag in formulas for definition in _definitions(tag.get_text()))

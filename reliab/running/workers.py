@@ -1,6 +1,7 @@
 """Run many tasks side by side, in local processes or on Dask. One that fails does not stop the others."""
 
 import contextlib
+import gc
 import os
 import signal
 import sys
@@ -44,8 +45,10 @@ class Workers:
             yield from enumerate(_attempt(function, task) for task in tasks)
 
 
-def skip_slow_import() -> None:
-    """For a process of our own. jsonschema takes two seconds to load an optional check that notebooks never use."""
+def start_quickly() -> None:
+    """For a process of our own, which spends most of its time on imports."""
+    gc.set_threshold(100_000)
+    # jsonschema takes two seconds to load this optional check, which notebooks never use.
     sys.modules.setdefault("rfc3987_syntax", None)  # type: ignore[arg-type]
 
 
@@ -103,7 +106,7 @@ def _follow(parent: int) -> None:
             psutil.Process(parent).wait()
         kill_tree(psutil.Process())
 
-    skip_slow_import()
+    start_quickly()
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=watch, daemon=True).start()
 

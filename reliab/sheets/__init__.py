@@ -1,1 +1,1 @@
-"""Bytes to cells and back: encodings, headers, values, xlsx and YAML."""
+"""Bytes to cells and back: encodings, headers, values, units, workbooks and YAML."""

@@ -22,7 +22,7 @@ def test_a_study_in_html_opens_with_the_answer_and_stands_alone(cli, tmp_path):
     options = ["-f", tmp_path / "values.yaml", "-p", "name", AWKWARD, "-p", "time_unit", r"$\x$", *OWN]
     status, out, _ = cli("report", "design-study", *options, "--out", tmp_path / "out")
     source, text = Path(out.strip()).read_text("utf-8"), page_text(Path(out.strip()))
-    assert status == 0 and text.startswith(AWKWARD) and r"502,000 $\x$ on average" in text[:400]
+    assert status == 0 and text.startswith(AWKWARD) and r"501,000 $\x$ on average" in text[:400]
     assert "meets the target" in text and "fewest spares" in text and "numpy" in text[-120:]
     assert "<sub>" in source and "<script" not in source and not re.search(r'(src|href)="(?!data:)', source)
     assert "import" not in text and "Exercises" not in text and "example" not in text

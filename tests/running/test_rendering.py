@@ -52,7 +52,7 @@ def test_pdf(tmp_path):
     ]:
         assert kept in text
     untypeset = [line.partition("form of ")[2] for line in lost if "typeset form" in line]
-    assert untypeset == ["a \\over b"] and "a \\over b" in text
+    assert untypeset == ["a \\over b", "\\bf x"] and "a \\over b" in text
     assert [note.get_object()["/Subtype"] for note in pages[0]["/Annots"]] == ["/Link"]
 
 

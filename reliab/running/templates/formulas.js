@@ -1,6 +1,6 @@
 // Typeset the marked formulas and nothing else, so that a dollar in someone's text stays a dollar.
 window.MathJax = {
-  tex: { tags: "ams", inlineMath: [], displayMath: [], processEnvironments: false },
+  tex: { inlineMath: [], displayMath: [], processEnvironments: false },
   options: { enableMenu: false },
   startup: {
     typeset: false,

@@ -21,7 +21,7 @@
 #show table: it => text(size: calc.min(9pt, 100pt / it.columns.len()), it)
 // Long names may break, so that they stay inside their column and the page.
 #show table.cell: it => { show "_": "_" + sym.zws; it }
-#show heading: it => { show regex("\\S{45,}"): word => word.text.clusters().join(sym.zws); it }
+#show regex("\\S{45,}"): word => word.text.clusters().join(sym.zws)
 
 // Keep a figure with its caption, and a table's title with its table.
 #show par: it => {
