@@ -13,7 +13,7 @@ from reliab.display.panels import COLOURS, Panel
 from reliab.display.symbols import Symbol
 from reliab.display.text import for_plot, printed_length
 from reliab.models.parameters import with_stand_ins
-from reliab.models.policy import State
+from reliab.models.policy import Policy, State
 from reliab.models.system import System
 
 Arrows = dict[tuple[State, State], str]
@@ -29,7 +29,7 @@ def diagram(system: System, *, long_run: bool = False) -> Panel:
     transitions = chain.transitions()
     failures = _failure_rates(system)
     arrows = _labels(system, transitions, failures)
-    shown = _levels_to_show(arrows, system.down_at)
+    shown = _levels_to_show(arrows, max(system.down_at, *(failed for _, failed in chain.states)))
     phases = [phase for phase in system.policy.phases if any(state[0] == phase for state in chain.states)]
     jumps = _sample_jumps(arrows, shown, phases)
     column_of = _columns(shown)
@@ -66,6 +66,9 @@ def diagram(system: System, *, long_run: bool = False) -> Panel:
         note = "Circles count failed units. Thick ring: start. Filled: down."
         note += "" if failures else " λ_n takes n failed to n + 1."
         note += " Grey: an example of the jumps of several units." if jumps else ""
+        for name, duration in system.policy.timings.items():
+            shape = duration.shape if isinstance(duration.shape, str) else "sampled"
+            note += f" {system.declared[name].symbol} is one over the mean of a {shape} time."
         note = for_plot(textwrap.fill(note, int(15 * max(width, 5))))
         ax.text(-1.7, ax.get_ylim()[0], note, fontsize=8.5, color="#555555", va="bottom")
 
@@ -79,6 +82,8 @@ def diagram(system: System, *, long_run: bool = False) -> Panel:
 def _failure_rates(system: System) -> list[Any]:
     """Each level's failure rate written out, such as 2λ, if the fleet is small and they are all short."""
     fleet = system.fleet
+    if fleet.parameters.keys() & {"common_cause_fraction", "fail_while_down"}:
+        return []
     used = [name for name, value in fleet.parameters.items() if isinstance(value, float) and value]
     twin = with_stand_ins(fleet, {name: Symbol.named(fleet.declared[name].symbol) for name in used})
     try:
@@ -88,6 +93,13 @@ def _failure_rates(system: System) -> list[Any]:
         return []
     is_short = all(isinstance(rate, Symbol) and printed_length(str(rate)) <= LONGEST_FAILURE_LABEL for rate in rates)
     return rates if is_short else []
+
+
+def _branch(twin: Policy, source: State, target: State, chance: float) -> Any:
+    try:
+        return twin.phase_after_failure(source[0], target[1])[target[0]]
+    except (TypeError, ValueError):
+        return chance
 
 
 def _labels(system: System, transitions: list[tuple[State, State, float]], failures: list[Any]) -> Arrows:
@@ -105,8 +117,13 @@ def _labels(system: System, transitions: list[tuple[State, State, float]], failu
         except (TypeError, ValueError):
             arrows[source, target] = f"{rate:.3g}"
             continue
-        if target == (policy.phase_after_failure(source[0], source[1] + 1), source[1] + 1):
-            terms.append(failures[source[1]] if failures else Symbol.named(f"λ_{source[1]}"))
+        if target[1] == source[1] + 1:
+            failure = failures[source[1]] if failures else Symbol.named(f"λ_{source[1]}")
+            after = policy.phase_after_failure(source[0], target[1])
+            if isinstance(after, dict) and target[0] in after:
+                terms.append(_branch(twin, source, target, after[target[0]]) * failure)
+            elif after == target[0]:
+                terms.append(failure)
         total = sum(terms) if terms else rate
         arrows[source, target] = f"${total}$" if isinstance(total, Symbol) else f"{total:.3g}"
     return arrows
@@ -144,7 +161,7 @@ def _sample_jumps(arrows: Arrows, shown: set[int], phases: list[Any]) -> list[tu
 
 
 def _draw_state(ax: Axes, place: Any, state: State, system: System) -> None:
-    is_down = state[1] == system.down_at
+    is_down = state[1] >= system.down_at
     ring = 2.4 if state == system.start else 1
     ax.plot(*place, "o", ms=23, mfc=FAILURE if is_down else "white", mec="black", mew=ring, zorder=3)
     size = 10 if state[1] < 1000 else 7

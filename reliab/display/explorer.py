@@ -15,10 +15,10 @@ from reliab.display import readout
 from reliab.display.diagram import diagram
 from reliab.display.figures import picture_of, show_figure
 from reliab.display.panels import lines
-from reliab.display.sliders import main_parameters, slider
+from reliab.display.sliders import changed, main_parameters, slider, start_values
 from reliab.display.text import label_of
 from reliab.markov import remarks
-from reliab.models.parameters import scalars, suggestion
+from reliab.models.parameters import suggestion
 from reliab.models.system import System
 
 MAX_DRAWN_LEVELS = 200
@@ -31,7 +31,7 @@ def explore(*systems: System, mission_time: float, only: Collection[str] = ()) -
     """
     if not systems:
         raise ValueError("explore needs a system")
-    known = [name for system in systems for name in system.parameters]
+    known = [name for system in systems for name in system.declared]
     for name in set(only) - set(known):
         raise ValueError(f"there is no parameter {name!r} to explore{suggestion(name, known)}")
     if is_attended():
@@ -39,7 +39,7 @@ def explore(*systems: System, mission_time: float, only: Collection[str] = ()) -
         return
     with remarks.collecting():
         times = readout.time_grid(mission_time, systems[0].mttf())
-        curve = pd.Series(systems[0].reliability(times), pd.Index(times, name="time, t"))
+        curve = pd.Series(readout.curve(systems[0], times), pd.Index(times, name="time, t"))
     caption = "**This is a still picture.** Run this cell in JupyterLab (`reliab lab`) to get the sliders."
     show_figure(caption, lines(curve, "reliability, R(t)", log="x"))
 
@@ -81,7 +81,7 @@ class Explorer:
 
     def reset(self, _: object = None) -> None:
         self._resetting = True
-        start = scalars(self.chosen.parameters)
+        start = start_values(self.chosen)
         for name, control in self.sliders.items():
             control.value = start[name]
         self._resetting = False
@@ -92,10 +92,10 @@ class Explorer:
             return
         try:
             with remarks.collecting() as said:
-                system = self.chosen.replace(**{name: control.value for name, control in self.sliders.items()})
+                system = changed(self.chosen, {name: control.value for name, control in self.sliders.items()})
                 now, notes = readout.measures(system, self.mission_time), said.copy()
                 times = readout.time_grid(self.mission_time, self._baseline_measures[0], now[0])
-                curves = self.baseline.reliability(times), system.reliability(times)
+                curves = readout.curve(self.baseline, times), readout.curve(system, times)
         except ValueError as error:
             self.readout.value = f"<p role='alert'><b>This combination is not possible:</b> {escape(str(error))}.</p>"
             return
@@ -105,7 +105,7 @@ class Explorer:
 
     def _choose(self, _: object = None) -> None:
         """Moved sliders keep their values under another policy that has them, so that policies can be compared."""
-        before = scalars(self.chosen.parameters) if self.sliders else {}
+        before = start_values(self.chosen) if self.sliders else {}
         moved = {name: control.value for name, control in self.sliders.items() if control.value != before[name]}
         for control in self.sliders.values():
             control.close()
@@ -119,7 +119,7 @@ class Explorer:
         main, self.sliders = self.only or main_parameters(self.chosen), {}
         shown: list[Any] = []
         folded: list[Any] = []
-        for name, value in scalars(self.chosen.parameters).items():
+        for name, value in start_values(self.chosen).items():
             parameter = name.partition("[")[0]
             if parameter in main or not self.only:
                 control = self.sliders[name] = slider(declared[parameter], value, label_of(name, declared), typical)

@@ -22,6 +22,16 @@ def measures(system: System, mission_time: float) -> list[float]:
     return [system.mttf(), *reliability_and_unreliability(system, mission_time), system.unavailability()]
 
 
+def curve(system: System, times: Any) -> Any:
+    """R(t), well enough to draw. With times that are not exponential each point is slow, so most are interpolated."""
+    if not system.policy.timings:
+        return system.reliability(times)
+    from scipy.interpolate import pchip_interpolate
+
+    some = np.geomspace(times[0], times[-1], len(times) // 4)
+    return pchip_interpolate(np.log(some), system.reliability(some), np.log(times))
+
+
 def table(now: list[float], baseline: list[float], mission_time: float, notes: list[str]) -> str:
     rows = "".join(
         f"<tr><td>{name.format(t=mission_time)}</td>"

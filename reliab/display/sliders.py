@@ -7,19 +7,40 @@ from typing import Any
 import ipywidgets as widgets
 
 from reliab.display.text import SYMBOL
-from reliab.models.parameters import Parameter
+from reliab.markov.durations import NAMES, SMOOTH
+from reliab.models.parameters import Parameter, scalars
 from reliab.models.system import System
 
 DECADES = 3
 STEPS_PER_DECADE = 20
 SUBSCRIPT = r'\1<span style="vertical-align:-2px;font-size:smaller;line-height:0">\2</span>'  # <sub> is stripped
 MAIN_OF_A_POLICY = 4
+UNSET = {"common_cause_fraction": 0.0, "repair_distribution": "exponential", "repair_cv": 1.0}
+UNSET |= {"vacation_distribution": "exponential", "vacation_cv": 1.0}
 
 
 def main_parameters(system: System) -> list[str]:
     """Those whose sliders are in view. The rest are folded."""
     own = [name for name, known in system.policy.declared.items() if known.is_required or known.kind == "count"]
-    return ["units", "min_units", "spares", "failure_rate", *own[:MAIN_OF_A_POLICY]]
+    given = [name for name in UNSET if name in system.parameters]
+    return ["units", "min_units", "spares", "failure_rate", *own[:MAIN_OF_A_POLICY], *given]
+
+
+def start_values(system: System) -> dict[str, Any]:
+    """A value for each control, including those for the assumptions that the system leaves unstated."""
+    values = scalars(system.parameters)
+    return values | {name: value for name, value in UNSET.items() if name in system.declared and name not in values}
+
+
+def changed(system: System, values: dict[str, Any]) -> System:
+    """The system at the controls' values. A cv counts only beside a shape that takes one."""
+    values = start_values(system) | values
+    idle = [
+        name.replace("distribution", "cv")
+        for name in UNSET
+        if "distribution" in name and values.get(name) not in SMOOTH
+    ]
+    return system.replace(**{name: value for name, value in values.items() if name not in idle})
 
 
 def slider(declared: Parameter, value: Any, label: str, typical_rate: float) -> Any:
@@ -30,6 +51,13 @@ def slider(declared: Parameter, value: Any, label: str, typical_rate: float) -> 
         "description_allow_html": True,
         "tooltip": label.replace("_", ""),
     }
+    if declared.kind == "distribution":
+        shapes = NAMES if isinstance(value, str) else (value, *NAMES)
+        return widgets.Dropdown(options=[(str(shape), shape) for shape in shapes], **common)
+    if declared.kind == "ratio" and value:
+        return widgets.FloatLogSlider(
+            min=min(-1.5, math.log10(value or 1)), max=1.45, step=1 / STEPS_PER_DECADE, readout_format=".3g", **common
+        )
     if declared.kind == "flag":
         return widgets.Checkbox(indent=False, **common)
     if declared.kind == "count":

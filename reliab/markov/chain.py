@@ -1,7 +1,7 @@
 """The Chain: states by name on the outside, sparse rows for the solvers inside."""
 
 import decimal
-from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, Sequence
 from functools import cached_property
 from html import escape
 from typing import Any, Self
@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from reliab.markov import banded, elimination, graph, limits, prism, simulation, transient
+from reliab.markov import banded, elimination, graph, limits, long_chains, prism, remarks, simulation, transient
 from reliab.markov.squaring import Array
 
 
@@ -25,6 +25,7 @@ class Chain:
         self.start = start
         self._rows = rows
         self._start = self.states.index(start)
+        self._cycle = len(self.states)
 
     @classmethod
     def from_transitions(cls, transitions: Iterable[tuple[Hashable, Hashable, float]], start: Hashable) -> Self:
@@ -95,14 +96,15 @@ class Chain:
     def sample_path(self, t: float, *, seed: int = 0) -> "pd.Series[Any]":
         """One simulated history up to time t: the states entered, indexed by when. It ends early if absorbed."""
         (horizon,) = transient.as_times(t)
-        walk = simulation.jumps(self._rows, self._start, horizon, 1, seed)
+        walk = self._walk(horizon, 1, seed)
         path = [(0.0, self.start), *((clock[0], self.states[state[0]]) for _, clock, state in walk)]
         return pd.Series([state for _, state in path], pd.Index([time for time, _ in path], name="t"), dtype=object)
 
     def sample_times_to(self, states: Iterable[Hashable], t: float, *, runs: int = 1000, seed: int = 0) -> Array:
         """Simulated times to first reach one of `states`; inf for a run that has not reached them by t."""
         (horizon,) = transient.as_times(t)
-        return simulation.hitting_times(self._rows, self._start, self._positions(states), horizon, runs, seed)
+        targets = self._positions(states)
+        return simulation.hitting_times(self._walk(horizon, runs, seed, targets), self._start, targets, runs)
 
     def to_prism(self, down: Iterable[Hashable] = ()) -> str:
         """The chain in the PRISM language, with the label "down" on the given states."""
@@ -150,10 +152,20 @@ class Chain:
 
     def _by_state(self, t: ArrayLike, *, cumulative: bool) -> Any:
         times = transient.as_times(t)
-        values = transient.solve(self._edges, self._start, times, cumulative=cumulative)
+        values = self._solve(times, cumulative=cumulative)
         if np.ndim(t):
             return pd.DataFrame(values, pd.Index(times, name="t"), self._index)
         return pd.Series(values[0], self._index)
+
+    def _solve(self, times: Array, *, cumulative: bool) -> Array:
+        return transient.solve(self._edges, self._start, times, cumulative=cumulative)
+
+    def _walk(self, horizon: float, runs: int, seed: int, targets: Collection[int] = ()) -> simulation.Walk:
+        return simulation.jumps(graph.stopped_at(self._rows, targets), self._start, horizon, runs, seed)
+
+    def _sides(self, members: set[int], times: Array) -> Iterator[Array]:
+        """The chance of being among the members, and then, if it is asked for, that of not being."""
+        yield from long_chains.sides(self._rows, self._edges, self._start, members, times, self._cycle)
 
     def _zero_unresolved(self, chance: Array, times: Array, members: set[int]) -> None:
         floor = transient.smallest_resolved(self._edges, times)
@@ -166,11 +178,19 @@ class Chain:
 def inside_then_outside(chain: Chain, states: Iterable[Hashable], t: ArrayLike) -> Iterator[Any]:
     """The chance of being in the set, then of not being in it, from one solve."""
     times = transient.as_times(t)
-    sides = np.zeros((len(chain.states), 2))
-    sides[list(chain._positions(states)), 0] = 1
-    sides[:, 1] = 1 - sides[:, 0]
-    both = transient.solve(chain._edges, chain._start, times, sides).T
-    for side, chance in zip(sides.T, both / (both[0] + both[1]), strict=True):  # rounding cannot carry it past 1
-        if len(times) and chance.min() < 1e-100:
-            chain._zero_unresolved(chance, times, set(np.flatnonzero(side).tolist()))
+    members = chain._positions(states)
+    sides = chain._sides(members, times)
+    for side in (members, set(range(len(chain.states))) - members):
+        with remarks.collecting() as doubts:
+            chance = next(sides)
+        for doubt in doubts:
+            remarks.remark(doubt)
+        if len(times) and chance.min() < 1e-100 and not doubts:
+            chain._zero_unresolved(chance, times, side)
         yield chance if np.ndim(t) else float(chance[0])
+
+
+def with_short_cycles(chain: Chain, states: int) -> Chain:
+    """Promise that the chain has no regular cycle through more than so many states, which speeds a long one up."""
+    chain._cycle = min(states, len(chain.states))
+    return chain

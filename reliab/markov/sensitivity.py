@@ -1,4 +1,4 @@
-"""Derivatives without finite differences.
+"""Derivatives, without finite differences where every time is exponential.
 
 A parameter x is given the value x + ih. For a tiny h, every rate then carries h times its derivative as its
 imaginary part. No two nearby numbers are subtracted, so h can be far too small to leave a truncation error.
@@ -6,7 +6,7 @@ imaginary part. No two nearby numbers are subtracted, so h can be far too small 
 
 import decimal
 import math
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from decimal import Decimal
 from typing import NamedTuple
 
@@ -79,3 +79,21 @@ def survival_slope(chain: Stepped, times: Array, relative: bool) -> Array:
     if relative and (outside.real < limits.SMALLEST_FLOAT).any():
         raise ValueError("the reliability at t is below the range of a float, so it has no elasticity")
     return np.asarray(slope * chain.value / outside.real if relative else slope) + 0.0
+
+
+def by_differences(
+    mean_time: Callable[[float], float], value: float, scale: float, top: float, relative: bool
+) -> float:
+    """The slope of a mean time that a complex step cannot pass through, to about seven digits.
+
+    It takes second-order differences of the logarithm. The parameter runs from 0 to `top`, and `scale` is a usual size.
+    """
+    if relative and not value:
+        return 0.0
+    step, centre = 1e-5 * (value or scale) * (-1 if value * 1.001 > top else 1), mean_time(value)
+    if centre == math.inf:
+        raise ValueError("the MTTF is beyond the range of a float, so its sensitivities cannot be resolved")
+    while abs(near := math.log(mean_time(value + step) / centre)) > 1e-3:  # from 0, a small step can change everything
+        step /= 100
+    slope = (4 * near - math.log(mean_time(value + 2 * step) / centre)) / (2 * step)
+    return 0.0 if abs(near) < 1e-14 else slope * (value if relative else centre)

@@ -3,36 +3,58 @@
 import math
 from collections.abc import Collection, Iterator
 from numbers import Integral
+from typing import NamedTuple
 
 import numpy as np
 
-from reliab.markov.graph import Rows, as_arrays, stopped_at
+from reliab.markov.durations import Duration
+from reliab.markov.graph import Rows, as_arrays
 from reliab.markov.limits import MAX_SIMULATED_JUMPS, MAX_SIMULATED_JUMPS_IN_ALL_RUNS, TooLargeError
 from reliab.markov.squaring import Array
 
 MAX_RUNS = 10_000_000
 
+Walk = Iterator[tuple[Array, Array, Array]]
 
-def jumps(rows: Rows, start: int, horizon: float, runs: int, seed: int) -> Iterator[tuple[Array, Array, Array]]:
+
+class Clocks(NamedTuple):
+    """The times of a chain that are not exponential."""
+
+    durations: list[Duration]
+    running: list[int]  # for each state, the number of its clock, or -1
+    endings: Rows  # for each state, the chances of where the chain goes when the clock fires
+
+
+def jumps(rows: Rows, start: int, horizon: float, runs: int, seed: int, clocks: Clocks | None = None) -> Walk:
     """Move all runs together. Yields (run, time, new state) for those that are not absorbed or past the horizon."""
-    runs = checked_runs(runs)
+    runs, size = checked_runs(runs), len(rows)
+    rows = rows + (clocks.endings if clocks else [])
     _, targets, _, outflows = as_arrays(rows)
     # State i's moves share out the interval from i to i + 1, so that one search draws a move for every run.
     edges = np.concatenate([i + np.cumsum(list(row.values())) / (outflows[i] or 1) for i, row in enumerate(rows)])
     last_move = np.cumsum([len(row) for row in rows]) - 1
+    running = np.array(clocks.running if clocks else [-1] * size)
 
     random = np.random.default_rng(seed)
-    run, clock, state = np.arange(runs), np.zeros(runs), np.full(runs, start)
+    run, now, state = np.arange(runs), np.zeros(runs), np.full(runs, start)
+    due, is_fresh = np.full(runs, math.inf), np.ones(runs, bool)
     for _ in range(jump_budget(runs)):
+        due[is_fresh] = math.inf
+        for number, duration in enumerate(clocks.durations if clocks else []):
+            starting = is_fresh & (running[state] == number)
+            due[starting] = now[starting] + duration.draw(random, int(starting.sum()))
         with np.errstate(divide="ignore"):
-            clock = clock + random.standard_exponential(len(run)) / outflows[state]
-        going = clock < horizon
-        run, clock, state = run[going], clock[going], state[going]
+            now = np.minimum(now + random.standard_exponential(len(run)) / outflows[state], due)
+        going = now < horizon
+        run, now, state, due = run[going], now[going], state[going], due[going]
         if not len(run):
             return
-        move = np.searchsorted(edges, state + random.random(len(run)), side="right")
-        state = targets[np.minimum(move, last_move[state])]
-        yield run, clock, state
+        has_fired = now == due
+        row = state + size * has_fired
+        move = np.searchsorted(edges, row + random.random(len(run)), side="right")
+        before, state = state, targets[np.minimum(move, last_move[row])]
+        is_fresh = has_fired | (running[state] != running[before])
+        yield run, now, state
     raise too_many_jumps(runs)
 
 
@@ -50,12 +72,11 @@ def too_many_jumps(runs: int) -> TooLargeError:
     return TooLargeError(f"a run needs too many jumps to simulate: the limit is {jump_budget(runs):,} for each")
 
 
-def hitting_times(rows: Rows, start: int, targets: Collection[int], horizon: float, runs: int, seed: int) -> Array:
-    """When each run first reaches a target; inf for those that have not by the horizon."""
-    is_target = np.isin(np.arange(len(rows)), list(targets))
-    walk = jumps(stopped_at(rows, targets), start, horizon, runs, seed)
-    arrivals = [(run[is_target[state]], clock[is_target[state]]) for run, clock, state in walk]
-    times = np.full(runs, 0.0 if start in targets else math.inf)
-    for run, clock in arrivals:
-        times[run] = clock
+def hitting_times(walk: Walk, start: int, targets: Collection[int], runs: int) -> Array:
+    """When each run first reaches a target, at which the walk must stop; inf for those that never do."""
+    is_target = np.isin(np.arange(max(targets, default=0) + 2), list(targets))
+    times = np.full(checked_runs(runs), 0.0 if start in targets else math.inf)
+    for run, now, state in walk:
+        has_arrived = is_target.take(state, mode="clip")
+        times[run[has_arrived]] = now[has_arrived]
     return times

@@ -55,18 +55,28 @@ def smallest_resolved(edges: Edges, times: Array) -> Array:
     return np.asarray(np.maximum(limits.SMALLEST_FLOAT, (times * 1e-230) * (edges.outflows.max() * 1e-230)))
 
 
-def _prefers_dense(size: int, transitions: int, jumps: float) -> bool:
-    ticks = last_tick(jumps)
+def seconds(edges: Edges, times: Array) -> float:
+    """Roughly how long `solve` would take; inf if it would refuse."""
+    jumps = float(edges.outflows.real.max()) * float(times.max())
+    return 1e-9 * min(_costs(len(edges.outflows), len(edges.rates), jumps))
+
+
+def _costs(size: int, transitions: int, jumps: float) -> tuple[float, float]:
+    """Of squaring and of uniformisation, in sparse updates. A dense product does 30 multiplications in one."""
+    ticks = last_tick(min(jumps, 1e300))
     updates = ticks * (size + transitions)
     sparse_fits = jumps <= limits.MAX_SPARSE_STEPS and updates <= limits.MAX_SPARSE_UPDATES
-    if size <= limits.MAX_DENSE_STATES:
-        # A dense product does some 30 multiplications in the time of one sparse update.
-        dense_cost = (30 + math.log2(ticks)) * size**3 / 30
-        return not sparse_fits or dense_cost < updates + 5_000 * ticks
-    if not sparse_fits:
+    dense = (30 + math.log2(ticks)) * size**3 / 30 if size <= limits.MAX_DENSE_STATES else math.inf
+    return dense, updates + 5_000 * ticks if sparse_fits else math.inf
+
+
+def _prefers_dense(size: int, transitions: int, jumps: float) -> bool:
+    dense, sparse = _costs(size, transitions, jumps)
+    if dense == sparse == math.inf:
         most = min(limits.MAX_SPARSE_STEPS, limits.MAX_SPARSE_UPDATES / (size + transitions))
         raise limits.TooLargeError(
-            f"the horizon is too long for a chain of {size:,} states: fastest rate x time is {jumps:.2g}, and the "
-            f"limit is {most:.2g}. Chains of up to {limits.MAX_DENSE_STATES:,} states take any horizon"
+            f"the horizon is too long for this result on {size:,} states: fastest rate x time is {jumps:.2g}, and the "
+            f"limit is {most:.2g}. Chains of up to {limits.MAX_DENSE_STATES:,} states take any horizon, and so does "
+            "the reliability of a long, narrow one"
         )
-    return False
+    return dense < sparse

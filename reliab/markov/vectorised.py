@@ -1,12 +1,16 @@
 """Many chains of one shape at once: the rule is explored once, and arrays go through the solver in place of rates."""
 
-from collections.abc import Callable, Hashable
+import math
+from collections.abc import Callable, Collection, Hashable
 from typing import Any
 
 import numpy as np
 
 from reliab.markov import elimination, graph
+from reliab.markov.limits import in_time
 from reliab.markov.squaring import Array
+
+SERIES_TERMS = 7
 
 
 def steady_states(rule: graph.Rule, start: Hashable, count: int, order: Callable[[Any], Any]) -> dict[Any, Array]:
@@ -18,3 +22,36 @@ def steady_states(rule: graph.Rule, start: Hashable, count: int, order: Callable
     with np.errstate(all="raise"):
         limit = elimination.steady_state(rows, 0, lambda rate: rate + np.zeros(count))
     return {states[i]: chances for i, chances in limit.items()}
+
+
+def mean_times(rows: graph.Rows, targets: Collection[int], count: int) -> Array:
+    """From state 0. It raises as `steady_states` does."""
+    with np.errstate(all="raise"):
+        return np.full(count, elimination.mean_time(rows, 0, targets, lambda rate: rate + np.zeros(count)))
+
+
+def probabilities(rows: graph.Rows, times: Array) -> Array:
+    """From state 0, each chain at its own time, with shape (chains, states): `squaring.py` on a stack of matrices."""
+    size, diagonal = len(rows), np.arange(len(rows))
+    jumps = np.zeros((len(times), size, size))
+    for i, row in enumerate(rows):
+        for j, rate in row.items():
+            jumps[:, i, j] = rate * times
+    outflows = jumps.sum(axis=2)
+    pace = outflows.max(axis=1)
+    jumps[:, diagonal, diagonal] = pace[:, None] - outflows
+
+    # In so short a step, a path through every state is unlikely to make more jumps than the series has terms.
+    halvings = max(math.frexp(pace.max())[1], 0) + size.bit_length() + 5
+    jumps *= 0.5**halvings
+    rung = jumps / SERIES_TERMS
+    for k in range(SERIES_TERMS - 1, 0, -1):
+        rung[:, diagonal, diagonal] += 1
+        rung = rung @ (jumps / k)
+    rung[:, diagonal, diagonal] += 1
+    ones = np.ones((size, 1))
+    for done in in_time(range(halvings)):
+        if done % 4 == 0:
+            rung /= rung @ ones
+        rung = rung @ rung
+    return np.asarray(rung[:, 0] / rung[:, 0].sum(axis=1, keepdims=True))

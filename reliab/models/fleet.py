@@ -1,9 +1,10 @@
 """The machines, and how they fail."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any
 
-from reliab.models.parameters import Parameter, Parameterised, parameter
+from reliab.markov.remarks import remark
+from reliab.models.parameters import Parameter, Parameterised, inherited, parameter, with_stand_ins
 
 
 class Fleet(Parameterised):
@@ -17,6 +18,12 @@ class Fleet(Parameterised):
     degraded_failure_rate: float | None = parameter("λ_d", "failure rate once no spare is left", default=None)
     switch_failure_prob: float = parameter("q", "chance that a spare fails to switch in", "probability", default=0.0)
     common_cause_rate: float = parameter("λ_c", "rate of extra losses while spares remain", default=0.0)
+    common_cause_fraction: float | None = parameter(
+        "β_c", "share of failures that fail every unit", "probability", default=None
+    )
+    fail_while_down: bool | None = parameter(
+        "down", "units go on failing while the system is down", "flag", default=None
+    )
 
     _stock: list[int]
     total_spares: int
@@ -31,6 +38,11 @@ class Fleet(Parameterised):
                 f"spare_failure_rate lists {len(self.spare_failure_rate)} rates, but spares has {len(stock)} type(s)"
             )
         self._set({"_stock": stock, "total_spares": sum(stock)})
+        if self.common_cause_rate and not self.total_spares and type(self).failures is Fleet.failures:
+            remark(
+                "common_cause_rate takes one unit at a time while spares remain, so with no spares it does nothing: "
+                "for an event that fails every unit, give common_cause_fraction"
+            )
 
     @property
     def down_at(self) -> int:
@@ -38,7 +50,7 @@ class Fleet(Parameterised):
         return self.units + self.total_spares - (self.min_units or self.units) + 1
 
     def failures(self, failed: int) -> Iterator[tuple[int, float]]:
-        """(units failed afterwards, rate) for each way to lose more units, with `failed` below K."""
+        """(units failed afterwards, rate) for each way to lose more units, while some still work."""
         spares = self.total_spares
         if failed >= spares:
             rate = self.failure_rate if self.degraded_failure_rate is None else self.degraded_failure_rate
@@ -61,6 +73,25 @@ class Fleet(Parameterised):
             return (self.total_spares - failed) * rates
         total = 0.0
         for count, rate in zip(self._stock, rates, strict=True):  # types are used up in order
-            total += max(count - failed, 0) * rate
+            total = total + max(count - failed, 0) * rate
             failed = max(failed - count, 0)
         return total
+
+
+class Losses:
+    """A fleet's failures together with the common cause, and none once units have stopped failing."""
+
+    def __init__(self, fleet: Fleet) -> None:
+        beta, goes_on = (inherited(fleet, name, Fleet) for name in ("common_cause_fraction", "fail_while_down"))
+        everything = max(fleet.units + fleet.total_spares, fleet.down_at)
+        self.most = self.stop_at = everything if goes_on else fleet.down_at
+        self.alone, self.shocks = fleet, []
+        if beta is not None and not (isinstance(beta, float) and beta == 0):
+            rates = {name: getattr(fleet, name) for name in ("failure_rate", "degraded_failure_rate")}
+            self.alone = with_stand_ins(fleet, {name: x * (1 - beta) for name, x in rates.items() if x is not None})
+            self.most, self.shocks = everything, [(everything, beta * fleet.failure_rate)]
+
+    def at(self, failed: int) -> Iterable[tuple[int, float]]:
+        if failed >= self.stop_at:
+            return ()
+        return [*self.alone.failures(failed), *self.shocks] if self.shocks else self.alone.failures(failed)

@@ -12,6 +12,7 @@ class UnreliableService(MultipleVacationInterruption):
     """Interrupted working vacations, where every repair is checked and done again if it fails the check."""
 
     name = "unreliable-service"
+    pauses_vacations = True
     AWAY, AWAY_CHECKING, BUSY, CHECKING = range(4)
     phases: ClassVar = {
         AWAY_CHECKING: "checking, on vacation",
@@ -40,6 +41,7 @@ class WorkingBreakdown(WorkingVacation):
     """Working vacations for a repairman who breaks down, and may need a second attempt to recover."""
 
     name = "working-breakdown"
+    pauses_vacations = True
     AWAY_RETRY, NORMAL, AWAY, AWAY_BROKEN, BROKEN, RETRY = range(6)
     phases: ClassVar = {
         AWAY_RETRY: "second recovery, on vacation",
@@ -92,6 +94,7 @@ class TwoServers(Vacation):
     """One repairman who can break down, and a second who returns from vacation when the queue is long."""
 
     name = "two-servers"
+    pauses_vacations = True
     FIRST, BROKEN, BOTH, OPTIONAL = range(4)
     phases: ClassVar = {
         BROKEN: "server 1 broken down",

@@ -57,7 +57,8 @@ def cheapest_designs(
     counts = [COUNT.checked("spares", count) for count in (default_spares if spares is None else spares)]
     designs = []
     for count in counts:
-        stocked = _with_spares(system, count)
+        with remarks.collecting():  # on the system itself, they have been made already
+            stocked = _with_spares(system, count)
         if count < system.fleet.total_spares and stays_down(stocked) and not stays_down(system):
             continue
 

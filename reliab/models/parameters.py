@@ -2,6 +2,7 @@
 
 import copy
 import difflib
+import reprlib
 import sys
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
@@ -11,9 +12,10 @@ from typing import Any, ClassVar, Literal, TypeVar, get_args
 
 import numpy as np
 
+from reliab.markov.durations import NAMES, Sample
 from reliab.markov.remarks import remark
 
-Kind = Literal["rate", "probability", "count", "flag", "time", "cost"]
+Kind = Literal["rate", "probability", "count", "flag", "time", "cost", "ratio", "distribution"]
 Holder = TypeVar("Holder", bound="Parameterised")
 
 MAX_COUNT = 10_000_000
@@ -46,7 +48,7 @@ class Parameter:
 
     @property
     def is_continuous(self) -> bool:
-        return self.kind not in ("count", "flag")
+        return self.kind not in ("count", "flag", "distribution")
 
     @property
     def allowed(self) -> str:
@@ -54,18 +56,31 @@ class Parameter:
             "probability": "a probability from 0 to 1",
             "count": f"a whole number from {self.minimum} to {MAX_COUNT:,}",
             "flag": "true or false",
+            "distribution": f"{', '.join(NAMES)}, or a sample of observed times, each 0 or more and not all 0",
         }.get(self.kind, "a finite number, 0 or more") + (", or a list of them by type" if self.by_type else "")
 
     def checked(self, name: str, value: Any) -> Any:
         """The value as a plain int, float, bool or tuple of them."""
         if value is None and self.default is None:
             return None
+        if self.kind == "distribution":
+            return self._distribution(name, value)
+        if type(value) in (int, float) and self._accepts(value):  # the usual case, on which a sweep spends its time
+            return int(value) if self.kind == "count" else float(value)
         listed = self.by_type and (isinstance(value, list | tuple) or (isinstance(value, np.ndarray) and value.ndim))
         items = [item.item() if isinstance(item, np.generic) else item for item in (value if listed else [value])]
         if not items or not all(map(self._accepts, items)):
             raise ValueError(f"{name} must be {self.allowed}, not {value if listed else items[0]!r}")
         plain = {"count": int, "flag": bool}.get(self.kind, float)
         return tuple(map(plain, items)) if listed else plain(value)
+
+    def _distribution(self, name: str, value: Any) -> str | Sample:
+        if isinstance(value, Sample) or (isinstance(value, str) and value in NAMES):
+            return value
+        times = list(value) if isinstance(value, Iterable) and not isinstance(value, str) else []
+        if not times or not all(map(self._accepts, times)) or not any(times):
+            raise ValueError(f"{name} must be {self.allowed}, not {reprlib.repr(value)}")
+        return Sample(tuple(map(float, times)))
 
     def _accepts(self, value: Any) -> bool:
         if isinstance(value, bool) or self.kind == "flag":
@@ -176,6 +191,11 @@ class Parameterised:
     def _set(self, values: Mapping[str, Any]) -> None:
         for name, value in values.items():
             object.__setattr__(self, name, value)
+
+
+def inherited(holder: Parameterised, name: str, base: type[Parameterised]) -> Any:
+    """The value, unless a subclass has declared a parameter of its own under that name."""
+    return getattr(holder, name) if holder.declared.get(name, base.declared[name]) is base.declared[name] else None
 
 
 def with_stand_ins(holder: Holder, values: Mapping[str, Any]) -> Holder:

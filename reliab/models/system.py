@@ -1,7 +1,9 @@
 """A fleet under a repair policy, and what can be measured of it."""
 
+import contextlib
 import copy
-from collections.abc import Iterator, Mapping, Sequence
+import math
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
 from html import escape
 from typing import Any, Self, TypeVar
@@ -10,16 +12,20 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from reliab.markov import estimates, graph, limits, sensitivity, vectorised
-from reliab.markov.chain import Chain, inside_then_outside
-from reliab.markov.remarks import remark
+from reliab.markov import estimates, graph, limits, remarks, sensitivity, vectorised
+from reliab.markov.chain import Chain, inside_then_outside, with_short_cycles
+from reliab.markov.durations import SMOOTH
 from reliab.markov.squaring import Array
+from reliab.markov.timed import TimedChain
 from reliab.markov.transient import as_times
-from reliab.models.fleet import Fleet
+from reliab.models.clocks import with_clocks
+from reliab.models.fleet import Fleet, Losses
 from reliab.models.parameters import Parameter, as_rates, checked_values, scalars, with_scalars, with_stand_ins
 from reliab.models.policy import BY_FAILED_UNITS, Policy, Reward, State
 
 AnySystem = TypeVar("AnySystem", bound="System")
+
+NEWER = {"common_cause_fraction", "fail_while_down", "repair_distribution", "repair_cv"}  # free for one's own classes
 
 
 class System:
@@ -31,12 +37,14 @@ class System:
     def __init__(self, fleet: Fleet, policy: Policy) -> None:
         if policy.start_phase not in policy.phases:
             raise ValueError(f"{policy.name} starts in phase {policy.start_phase!r}, which is not among its phases")
-        if shared := fleet.declared.keys() & policy.declared.keys():
+        if shared := fleet.declared.keys() & policy.declared.keys() - NEWER:
             raise ValueError(f"{policy.name} declares {min(shared)}, which is a parameter of the fleet")
         self.fleet, self.policy = fleet, policy
-        self.down_at = fleet.down_at
+        self.down_at, self._losses = fleet.down_at, Losses(fleet)
         self.start: State = (policy.start_phase, 0)
         self._refuse_if_too_large()
+        if policy.timings:
+            self.chain  # noqa: B018  (so that clocks that would overlap are refused at once)
 
     @property
     def parameters(self) -> dict[str, Any]:
@@ -49,35 +57,40 @@ class System:
 
     def replace(self, **changes: Any) -> Self:
         """The same system with some parameters changed."""
-        values = with_scalars(self.parameters, as_rates(changes, self.declared))
+        stale = [name.replace("_distribution", "_cv") for name, shape in changes.items() if _takes_no_cv(name, shape)]
+        kept = {name: value for name, value in self.parameters.items() if name not in stale}
+        values = with_scalars(kept, as_rates(changes, self.declared))
         return assemble(type(self), type(self.fleet), type(self.policy), values)
 
     def moves(self, state: State) -> list[tuple[State, float]]:
-        """The rule that the chains are explored from: the policy's moves, and the fleet's failures below K."""
+        """The rule that the chains are explored from: the policy's moves, and the fleet's failures."""
         phase, failed = state
-        policy = self.policy
-        if phase not in policy.phases or not 0 <= failed <= self.down_at:
+        policy, losses = self.policy, self._losses
+        if not 0 <= failed <= losses.most or phase not in policy.phases:
             raise ValueError(
                 f"{policy.name} moves to {state}, but its phases are {list(policy.phases)} "
-                f"and failed units run from 0 to {self.down_at}"
+                f"and failed units run from 0 to {losses.most}"
             )
         found = []
         for next_phase, after, rate in policy.moves(phase, failed):
             found.append(((next_phase, after), rate))
-        if failed < self.down_at:
-            for after, rate in self.fleet.failures(failed):
-                found.append(((policy.phase_after_failure(phase, after), after), rate))
+        for after, rate in losses.at(failed):
+            next_phase = policy.phase_after_failure(phase, after)
+            if type(next_phase) is dict:
+                found += [((each, after), rate * chance) for each, chance in _branches(next_phase, policy)]
+            else:
+                found.append(((next_phase, after), rate))
         return found
 
     @cached_property
     def chain(self) -> Chain:
         """The chain up to the first system failure: level K absorbs."""
-        return Chain.explore(self._moves_until_down, self.start, order=BY_FAILED_UNITS)
+        return self._explored(until_down, BY_FAILED_UNITS)
 
     @cached_property
     def long_run_chain(self) -> Chain:
-        """The chain in which repair goes on at level K."""
-        return Chain.explore(self.moves, self.start, order=BY_FAILED_UNITS)
+        """The chain in which repair goes on while the system is down."""
+        return self._explored(lambda system: system.moves, long_run_order(self))
 
     def mttf(self) -> float:
         """Mean time to the first system failure; inf if it may never come."""
@@ -91,13 +104,13 @@ class System:
         """The chance of a system failure by t, computed directly so that a tiny one keeps its digits."""
         return self.chain.probability(self._down(self.chain), _required(t))
 
-    def availability(self) -> float:
-        """The long-run share of time that the system is up."""
-        return self._long_run_share(self._up(self.long_run_chain))
+    def availability(self, t: ArrayLike | None = None) -> Any:
+        """The chance of being up at t, with repair going on; with no t, the long-run share of time that it is up."""
+        return self._with_repair(self._up(self.long_run_chain), t)
 
-    def unavailability(self) -> float:
-        """The long-run share of time that the system is down, computed directly."""
-        return self._long_run_share(self._down(self.long_run_chain))
+    def unavailability(self, t: ArrayLike | None = None) -> Any:
+        """The same for being down, computed directly."""
+        return self._with_repair(self._down(self.long_run_chain), t)
 
     def expected(self, rewards: Mapping[str, Reward], t: ArrayLike | None = None, *, absorbing: bool = True) -> Any:
         """The mean of each function of (phase, failed): a Series, or a DataFrame for a sequence of times.
@@ -113,7 +126,7 @@ class System:
 
     def measures(self, t: ArrayLike | None = None) -> Any:
         """The queueing measures that the papers share, timed and shaped as `expected`."""
-        rule = self.moves if t is None else self._moves_until_down
+        rule = self.moves if t is None else until_down(self)
         units, spares, down_at = self.fleet.units, self.fleet.total_spares, self.down_at
         rewards: dict[str, Reward] = {
             "expected_failed": lambda phase, n: n,
@@ -121,9 +134,13 @@ class System:
             "expected_operating": lambda phase, n: min(units, units + spares - n) * (n < down_at),
             "machine_availability": lambda phase, n: 1 - n / (units + spares),
             "throughput": lambda phase, n: sum(rate * (n - to) for (_, to), rate in rule((phase, n)) if to < n),
-            "failure_frequency": lambda phase, n: sum(rate for (_, to), rate in rule((phase, n)) if n < down_at == to),
+            "failure_frequency": lambda phase, n: sum(rate for (_, to), rate in rule((phase, n)) if n < down_at <= to),
         }
-        return self.expected(rewards, t)
+        means, chain = self.expected(rewards, t), self.long_run_chain if t is None else self.chain
+        if isinstance(chain, TimedChain):  # a repair's chance of ending now depends on how long it has lasted
+            means["throughput"] = chain.flow(lambda source, target: max(source[1] - target[1], 0), t)
+            means["failure_frequency"] = chain.flow(lambda source, target: source[1] < down_at <= target[1], t)
+        return means
 
     def expected_for_each(self, rewards: Mapping[str, Reward], **values: ArrayLike) -> pd.DataFrame:
         """Long-run means for arrays of some rates or probabilities, solved together: a row for each candidate."""
@@ -138,23 +155,28 @@ class System:
 
         candidates = pd.DataFrame(arrays, dtype=float)
         twin = standing_in(self, {name: candidates[name].to_numpy() for name in arrays})
-        try:
-            limit = vectorised.steady_states(twin.moves, self.start, len(candidates), BY_FAILED_UNITS)
-        except FloatingPointError:
-            singly = (self.replace(**dict(zip(arrays, row, strict=True))) for row in candidates.to_numpy())
-            return pd.DataFrame([system.expected(rewards) for system in singly])
-        return pd.DataFrame(
-            np.array(list(limit.values())).T @ _reward_matrix(rewards, list(limit)), None, list(rewards)
-        )
+        with contextlib.suppress(FloatingPointError):
+            if not self.policy.timings:
+                limit = vectorised.steady_states(twin.moves, self.start, len(candidates), long_run_order(twin))
+                means = np.array(list(limit.values())).T @ _reward_matrix(rewards, list(limit))
+                return pd.DataFrame(means, None, list(rewards))
+        singly = (self.replace(**dict(zip(arrays, row, strict=True))) for row in candidates.to_numpy())
+        return pd.DataFrame([system.expected(rewards) for system in singly])
 
     def mttf_sensitivity(self, *, relative: bool = False) -> "pd.Series[float]":
         """d MTTF / d x for each rate and probability x. If relative, the elasticity (x / MTTF) d MTTF / d x."""
         if not is_sure_to_fail(self):
             raise ValueError("the system may never fail, so its MTTF is infinite and has no sensitivities")
+        if self.policy.timings:
+            return pd.Series(
+                {name: self._difference(name, x, relative) for name, x in scalars(self._continuous).items()}
+            )
         return pd.Series({name: sensitivity.mean_time_slope(chain, relative) for name, chain in self._stepped_chains()})
 
     def reliability_sensitivity(self, t: ArrayLike, *, relative: bool = False) -> Any:
         """d R(t) / d x, or its elasticity: a Series by parameter, or a DataFrame for a sequence of times."""
+        if self.policy.timings:
+            raise ValueError("the sensitivities of R(t) need exponential times: use mttf_sensitivity")
         times = as_times(t)
         slopes = {name: sensitivity.survival_slope(chain, times, relative) for name, chain in self._stepped_chains()}
         return _shaped_like(t, pd.DataFrame(slopes, pd.Index(times, name="t")))
@@ -185,8 +207,25 @@ class System:
         heading = f"<p><b>{escape(self.policy.name)}</b>: down once {self.down_at:,} units have failed</p>"
         return heading + table.to_html(index=False, border=0)
 
-    def _moves_until_down(self, state: State) -> list[tuple[State, float]]:
-        return [] if state[1] == self.down_at else self.moves(state)
+    @property
+    def _continuous(self) -> dict[str, Any]:
+        return {name: value for name, value in self.parameters.items() if self.declared[name].is_continuous}
+
+    def _explored(self, rule_of: Callable[["System"], graph.Rule], order: Callable[[State], float]) -> Chain:
+        chain = Chain.explore(rule_of(self), self.start, order=order)
+        if timings := self.policy.timings:
+            return with_clocks(chain, lambda rates: rule_of(standing_in(self, rates)), timings)
+        # Only a policy that counts failures up to a threshold can keep a regular cycle through many states.
+        counts = [value for name, value in self.policy.parameters.items() if self.declared[name].kind == "count"]
+        return with_short_cycles(
+            chain, len(self.policy.phases) * max([1, *counts]) if len(self.policy.phases) > 1 else 1
+        )
+
+    def _difference(self, name: str, value: float, relative: bool) -> float:
+        is_chance = self.declared[name.partition("[")[0]].kind == "probability"
+        with remarks.collecting():
+            scale, top = (1, 1) if is_chance else (self.fleet.failure_rate, math.inf)
+            return sensitivity.by_differences(lambda x: self.replace(**{name: x}).mttf(), value, scale, top, relative)
 
     def _down(self, chain: Chain) -> list[State]:
         return [state for state in chain.states if state[1] >= self.down_at]
@@ -194,13 +233,13 @@ class System:
     def _up(self, chain: Chain) -> list[State]:
         return [state for state in chain.states if state[1] < self.down_at]
 
-    def _long_run_share(self, states: list[State]) -> float:
-        share = float(self.long_run_chain.probability(states))
-        if share in (0, 1) and self.policy.repair_rate and stays_down(self):
+    def _with_repair(self, states: list[State], t: ArrayLike | None) -> Any:
+        share = self.long_run_chain.probability(states, t)
+        if t is None and share in (0, 1) and self.policy.repair_rate and stays_down(self):
             phase = self.policy.phases[self.long_run_chain.recurrent_states()[0][0]]
             threshold = self.policy.parameters.get("threshold", 0)
             cause = f", as threshold ({threshold}) is above that" if threshold > self.down_at else ""
-            remark(
+            remarks.remark(
                 f"once {self.down_at} unit(s) have failed, the repairman stays {phase!r} and repairs nothing{cause}, "
                 "so the long-run availability is 0"
             )
@@ -208,14 +247,13 @@ class System:
 
     def _stepped_chains(self) -> Iterator[tuple[str, sensitivity.Stepped]]:
         """The chain up to the first failure, with a complex step in each rate and probability in turn."""
-        continuous = {name: value for name, value in self.parameters.items() if self.declared[name].is_continuous}
-        rates = [rate for _, _, rate in self.chain.transitions()] or [1.0]
+        continuous, rates = self._continuous, [rate for _, _, rate in self.chain.transitions()] or [1.0]
         for name, value in scalars(continuous).items():
             is_chance = self.declared[name.partition("[")[0]].kind == "probability"
             step = sensitivity.complex_step(value, max(min(rates) / (max(rates) if is_chance else 1), 1e-88))
             twin = standing_in(self, with_scalars(continuous, {name: complex(value, step)}))
             try:
-                states, rows = graph.explore(twin._moves_until_down, [self.start], graph.any_rate, BY_FAILED_UNITS)
+                states, rows = graph.explore(until_down(twin), [self.start], graph.any_rate, BY_FAILED_UNITS)
             except TypeError as error:
                 raise ValueError(f"for sensitivities, rates must use {name} only with +, -, *, / and **") from error
             down = {i for i, (_, failed) in enumerate(states) if failed >= self.down_at}
@@ -239,8 +277,9 @@ def assemble(kind: type[AnySystem], fleet: type[Fleet], policy: type[Policy], va
     """Share one flat set of parameters between a fleet and a policy."""
     values = as_rates(values, fleet.declared | policy.declared)
     try:
-        parts = fleet(**{k: v for k, v in values.items() if k not in policy.declared})
-        return kind(parts, policy(**{k: v for k, v in values.items() if k in policy.declared}))
+        own = policy.declared.keys() - (fleet.declared.keys() & {"repair_distribution", "repair_cv"})
+        parts = fleet(**{k: v for k, v in values.items() if k not in own})
+        return kind(parts, policy(**{k: v for k, v in values.items() if k in own}))
     except ValueError:
         checked_values(fleet.declared | policy.declared, values, policy.name)  # it knows both sets of names
         raise
@@ -250,7 +289,22 @@ def standing_in(system: AnySystem, values: Mapping[str, Any]) -> AnySystem:
     """A copy whose rule runs on stand-ins for some parameters. Only its `moves` are of use."""
     twin = copy.copy(system)
     twin.fleet, twin.policy = with_stand_ins(system.fleet, values), with_stand_ins(system.policy, values)
+    twin._losses = Losses(twin.fleet)
     return twin
+
+
+def until_down(system: System) -> Callable[[State], list[tuple[State, float]]]:
+    """Its rule up to the first system failure: level K absorbs, and stands for any level above."""
+    moves, last = system.moves, system.down_at
+    if system._losses.most == last:
+        return lambda state: moves(state) if state[1] < last else []
+    return lambda state: [((phase, min(n, last)), rate) for (phase, n), rate in moves(state)] if state[1] < last else []
+
+
+def long_run_order(system: System) -> Callable[[State], float]:
+    """Every state can jump to the top by a common cause, so the top must be among the last to be removed."""
+    most = system._losses.most
+    return BY_FAILED_UNITS if most == system.down_at else lambda state: 0.5 if state[1] == most else state[1]
 
 
 def is_sure_to_fail(system: System) -> bool:
@@ -265,6 +319,16 @@ def stays_down(system: System) -> bool:
 def reliability_and_unreliability(system: System, t: ArrayLike) -> tuple[Any, ...]:
     """Both, from one solve."""
     return tuple(inside_then_outside(system.chain, system._up(system.chain), t))
+
+
+def _branches(chances: dict[Any, Any], policy: Policy) -> Iterable[tuple[Any, Any]]:
+    if isinstance(total := sum(chances.values()), float | int) and not math.isclose(total, 1):
+        raise ValueError(f"the chances of {policy.name}'s phases after a failure add up to {total:g}, not 1")
+    return chances.items()
+
+
+def _takes_no_cv(name: str, shape: Any) -> bool:
+    return name in ("repair_distribution", "vacation_distribution") and not (isinstance(shape, str) and shape in SMOOTH)
 
 
 def _reward_matrix(rewards: Mapping[str, Reward], states: Sequence[State]) -> Array:

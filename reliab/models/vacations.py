@@ -6,6 +6,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 
+from reliab.markov.durations import Duration
 from reliab.models.parameters import parameter
 from reliab.models.policy import Move, Policy
 
@@ -42,6 +43,18 @@ class NPolicy(Policy):
 class Vacation(Policy):
     phases: ClassVar = {VACATION: "on vacation", BUSY: "on duty"}
     vacation_end_rate: float = parameter("θ", "rate at which a vacation ends")
+    vacation_distribution: Any = parameter("H", "shape of a vacation's length", "distribution", default=None)
+    vacation_cv: float | None = parameter("c_v", "vacation's standard deviation over its mean", "ratio", default=None)
+    pauses_vacations: ClassVar[bool] = False
+
+    def _timings(self) -> dict[str, Duration]:
+        own = self._duration("vacation", "vacation_end_rate", Vacation)
+        if own and self.pauses_vacations:
+            raise ValueError(
+                f"under {self.name} a vacation can be put on hold, and the model does not say whether it then resumes "
+                "or starts afresh, so vacation_distribution must be exponential"
+            )
+        return super()._timings() | own
 
 
 class BernoulliVacation(Vacation):

@@ -43,7 +43,7 @@ class Paper:
         check_parameters(variables, self._published)
         if missing := [key for key in self._published if key not in variables]:
             raise ValueError(f"run the parameters cell first: it must set {', '.join(missing)}")
-        self.values = {key: variables[key] for key in self._published}
+        self.values = _Values({key: variables[key] for key in self._published})
         self._changed = {key: value for key, value in self.values.items() if value != self._published[key]}
         self._cells: dict[str, dict[str, Any]] = {}
         self._claims: dict[tuple[str, str], dict[str, str]] = {}
@@ -234,6 +234,13 @@ class Paper:
         if len(odd):
             shown = odd[["setting", "quantity", "printed", "computed", "verdict"]]
             show_table(shown, "The cells that differ", ".9g", folded=len(odd) > 3)
+
+
+class _Values(dict[str, Any]):
+    def __missing__(self, name: str) -> None:
+        """A notebook may ask for all that a fleet or a policy declares, though its paper knows only some."""
+        if name not in catalogue.PARAMETERS or catalogue.PARAMETERS[name].default is not None:
+            raise KeyError(name)
 
 
 def _flat(values: Mapping[str, Any]) -> dict[str, Any]:

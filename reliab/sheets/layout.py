@@ -8,7 +8,7 @@ from typing import Any
 from reliab.sheets import units
 from reliab.sheets.decoding import check_rows, listed, notice
 from reliab.sheets.headers import Vocabulary, squeezed
-from reliab.sheets.values import NOT_APPLICABLE, DecimalMark, is_numeric
+from reliab.sheets.values import CURRENCY, NOT_APPLICABLE, DecimalMark, is_numeric
 
 Grid = list[tuple[int, list[Any]]]  # rows that are not empty, each with its number as a spreadsheet shows it
 Rows = list[tuple[str, list[Any]]]  # where each row is, and its cells; an empty cell is None
@@ -117,10 +117,12 @@ def _add_units(headers: list[str], row: list[Any], known: Vocabulary) -> bool:
         if (column := known.column(header)) and known.kind(column.name) in ("time", "rate", "probability", "cost")
         if isinstance(cell, str) and cell != header and cell.strip("[]() ").lower() not in NOT_APPLICABLE
     }
-    if not any(unit == "%" or units.unit_of(unit) for unit in stated.values()):
+    if not any(re.fullmatch(f"%|{CURRENCY}", unit) or units.unit_of(unit) for unit in stated.values()):
         return False
     for i, unit in stated.items():
-        headers[i] += f" [{unit}]"
+        own = getattr(known.column(headers[i]), "unit", "")  # the header may say it too
+        if (units.unit_of(own) or own) != (units.unit_of(unit) or unit):
+            headers[i] += f" [{unit}]"
     return True
 
 

@@ -22,6 +22,7 @@ FLAGS = dict.fromkeys(["true", "yes", "y", "on", "1"], True) | dict.fromkeys(["f
 # The minus sign and full-width characters. Not NFKC, which would turn 10³ into 103.
 TO_ASCII = {ord("−"): ord("-")} | {code + 0xFEE0: code for code in range(0x21, 0x7F)}
 NOT_APPLICABLE = {"-", "--", "–", "—", "n/a", "na", "#n/a", "nan", "null", "none"}
+SHAPES = {"deterministic": "fixed", "constant": "fixed", "exp": "exponential"}
 CURRENCY = r"(?:US|A|C)?\$|[€£¥₹]|USD|EUR|GBP|CHF|JPY|CNY|INR|CAD|AUD|SEK|NOK|DKK"
 AMOUNT = r"(?>[+-]?(?:[\d.,'’]| (?=\d{3}))*\d\.?(?:[eE][+-]?\d{1,4})?)"
 
@@ -60,6 +61,10 @@ def for_parameter(name: str, raw: Any, declared: Parameter, mark: DecimalMark = 
     """A checked value. A time or a rate that has a unit, its own or its column's, comes back as text such as "25 h"."""
     if declared.kind == "flag":
         return declared.checked(name, flag(name, raw))
+    if declared.kind == "distribution":
+        word = re.sub(r"[\W_]", "", raw.lower()) if isinstance(raw, str) else ""
+        shape = declared.checked(name, SHAPES.get(word, word) if isinstance(raw, str) else raw)
+        return shape if isinstance(shape, str) else shape.times
     if declared.by_type and isinstance(raw, str) and not _with_own_unit(raw, declared.kind):
         raw = split(name, raw)
     if declared.by_type and isinstance(raw, list | tuple | np.ndarray) and len(raw):
@@ -83,7 +88,7 @@ def _amount(name: str, raw: Any, kind: str, mark: DecimalMark, unit: str) -> tup
     if isinstance(raw, str) and (own := _with_own_unit(raw, kind)):
         raw, unit = own
     is_percent = isinstance(raw, str) and "%" in raw
-    if is_percent and kind != "probability" and not (kind == "rate" and unit):
+    if is_percent and kind not in ("probability", "ratio") and not (kind == "rate" and unit):
         advice = ". Say per what, as in 1.4 %/year" * (kind == "rate")
         raise ValueError(f"{name} is a {kind}, so it cannot be a percentage ({raw!r}){advice}")
     if (

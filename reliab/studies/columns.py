@@ -14,6 +14,9 @@ from reliab.sheets.values import NOT_APPLICABLE
 LABELS: dict[str, Expected] = {"name": str, "policy": str, "time_unit": str}
 INPUTS: dict[str, Expected] = {**LABELS, **GOALS, **catalogue.PARAMETERS, **MEAN_TIMES}
 
+UNCOMMON = [*MEAN_TIMES, "common_cause_fraction", "fail_while_down"]
+UNCOMMON += [f"{what}_{part}" for what in ("repair", "vacation") for part in ("distribution", "cv")]
+
 THINGS = "(?:units|machines|pumps|servers|components|items|devices|modules|fans|generators|compressors)"
 SPARE = "(?:spare|stand ?by|backup|reserve)"
 RATE = "(?:failure rate|lambda|λ)"
@@ -32,6 +35,8 @@ SYNONYMS = [
     ("switch(?:ing|over| over)? fail(?:ure)?(?: prob(?:ability)?| chance)?", "switch_failure_prob", ""),
     ("(?:common cause|ccf) (?:failure )?rate", "common_cause_rate", ""),
     (f"(?:unit |operating )?{RATE}|fail rate|hazard rate|failures(?= ?/| per)", "failure_rate", ""),
+    ("(?:common cause|ccf) (?:beta|β)?(?: ?factor| ?fraction)?|(?:beta|β) factor", "common_cause_fraction", ""),
+    ("repair time distribution", "repair_distribution", ""),
     ("afr|annual(?:i[sz]ed)? failure rate", "failure_rate", "per year"),
     ("fits?(?: rate)?", "failure_rate", "fit"),
     ("fpmh", "failure_rate", "fpmh"),
@@ -44,7 +49,7 @@ SYNONYMS = [
 
 
 def vocabulary(expected: Mapping[str, Expected] = INPUTS) -> Vocabulary:
-    return Vocabulary(expected, SYNONYMS, MEAN_TIMES, RATE_OF)
+    return Vocabulary(expected, SYNONYMS, UNCOMMON, RATE_OF)
 
 
 def can_do_without(name: str, raw: Any, values: Mapping[str, Any]) -> bool:

@@ -101,7 +101,12 @@ class Study:
     @property
     def optional(self) -> list[str]:
         """The numbers that have a default."""
-        return [name for name, known in self.system.declared.items() if not known.is_required and known.kind != "flag"]
+        numbers = {
+            name: known
+            for name, known in self.system.declared.items()
+            if known.kind in ("count", "rate", "probability")
+        }
+        return [name for name, known in numbers.items() if not known.is_required]
 
     def can_fail(self) -> bool:
         """Whether the MTTF is finite, though it may be beyond the range of a float."""

@@ -3,7 +3,7 @@
 import itertools
 import math
 import warnings
-from collections.abc import Iterable, Mapping
+from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -12,6 +12,7 @@ import pandas as pd
 from tqdm import tqdm
 
 from reliab.markov.limits import time_limit
+from reliab.models import together
 from reliab.models.parameters import suggestion
 from reliab.models.policy import Policy
 from reliab.running.workers import Workers
@@ -121,22 +122,38 @@ def unsolved(results: pd.DataFrame) -> list[str]:
 
 
 def _in_tasks(studies: list[Study]) -> list[Task]:
+    """Rows of one structure stay together, where they are several times quicker."""
     tasks: list[Task] = []
-    levels = LEVELS_PER_TASK
-    for row, study in enumerate(studies):
-        if levels >= LEVELS_PER_TASK:
-            tasks.append({})
-            levels = 0
-        tasks[-1][row] = study
-        levels += study.system.down_at + 10
+    levels = float(LEVELS_PER_TASK)
+    for group in _alike(dict(enumerate(studies))):
+        for row, study in group.items():
+            if levels >= LEVELS_PER_TASK:
+                tasks.append({})
+                levels = 0
+            tasks[-1][row] = study
+            levels += (study.system.down_at + 10) / (4 if len(group) >= together.WORTH_IT else 1)
     return tasks
 
 
-def _solve(task: Task, timeout: float) -> dict[int, dict[str, Any]]:
-    solved = {}
+def _alike(task: Task) -> list[Task]:
+    groups: dict[Hashable, Task] = {}
     for row, study in task.items():
-        with time_limit(timeout):
-            solved[row] = study.results(keep_going=True)
+        groups.setdefault(together.structure(study.system) or row, {})[row] = study
+    return list(groups.values())
+
+
+def _solve(task: Task, timeout: float) -> dict[int, dict[str, Any]]:
+    solved: dict[int, dict[str, Any]] = {}
+    for group in _alike(task):
+        found: list[Any] = [None] * len(group)
+        if len(group) >= together.WORTH_IT:
+            times = [1.0 if study.mission_time is None else study.mission_time for study in group.values()]
+            found = together.measures([study.system for study in group.values()], times)
+        for (row, study), results in zip(group.items(), found, strict=True):
+            if results and study.mission_time is None:
+                results |= {"reliability": None, "unreliability": None}
+            with time_limit(timeout):
+                solved[row] = results or study.results(keep_going=True)
     return solved
 
 

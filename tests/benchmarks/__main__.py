@@ -9,10 +9,11 @@ BENCHMARKS = [
     solvers.swarm,
     solvers.large_mttf,
     solvers.large_curve,
+    solvers.durations,
     solvers.accuracy,
     solvers.refusals,
 ]
-BENCHMARKS += [workbook.sweeps, workbook.redraws, workbook.reproduce]
+BENCHMARKS += [workbook.sweeps, workbook.grid, workbook.report, workbook.redraws, workbook.reproduce]
 
 for benchmark in BENCHMARKS:
     if benchmark.__name__ in sys.argv[1:] or not sys.argv[1:]:

@@ -12,7 +12,6 @@ from numpy.testing import assert_allclose
 from scipy import sparse
 from scipy.integrate import solve_ivp
 from scipy.linalg import expm
-from scipy.sparse.linalg import expm_multiply
 
 import reliab
 from tests import oracle
@@ -147,21 +146,58 @@ def large_mttf():
         yield f"failure_rate 0.1: ours takes {ours:.2f} s; Storm {'ends' if run.ready() else 'does not end'} in 30 s"
 
 
-def large_curve():
-    """R(t) at 200 even times on 10,000 states, with fastest rate x t = 1e5"""
-    system = large_fleet(5_000, 1)
+def plant(states):
+    """A fleet with 200 repairmen who are nearly always busy, per hour. Its chain has so many states."""
+    units = max(10_000, 2 * states)
+    load = 1 + 0.15 * states / units - 25 / states
+    return reliab.system(
+        "always-on", units=units, min_units=units - states + 2, repairmen=200, mttr=8, mtbf=units * 8 / 200 / load
+    )
+
+
+def by_bdf(system, times):
     place = {state: i for i, state in enumerate(system.chain.states)}
     sources, targets, rates = zip(*((place[a], place[b], r) for a, b, r in system.chain.transitions()), strict=True)
-    moves = sparse.csr_array((rates, (targets, sources)), shape=(len(place),) * 2)
-    forward, start = (moves - sparse.diags_array(moves.sum(axis=0))).tocsr(), np.eye(1, len(place))[0]
-    times = np.linspace(0, 1e5 / moves.sum(axis=0).max(), 200)
-    (ours, expected), (theirs, answer) = best_of(
-        1,
-        lambda: system.reliability(times),
-        lambda: expm_multiply(forward, start, 0, times[-1], 200)[:, :-2].sum(axis=1),
-    )
-    assert_allclose(answer, expected, atol=1e-9)
-    yield against("expm_multiply", theirs, ours)
+    moves = sparse.csc_array((rates, (targets, sources)), shape=(len(place),) * 2)
+    forward, start = (moves - sparse.diags_array(moves.sum(axis=0))).tocsc(), np.eye(1, len(place))[0]
+    options = {"jac": forward, "rtol": 1e-7, "atol": 1e-20}
+    return solve_ivp(lambda t, p: forward @ p, (0, times[-1]), start, "BDF", times, **options).y[-1]
+
+
+def by_storm(states, t):
+    return storm_answer(storm_model(plant(states).to_prism()), stormpy.parse_property(f'P=? [F<={t} "down"]'))
+
+
+def large_curve():
+    """unreliability of a heavily loaded fleet over ten years, from its parameters"""
+    times = np.linspace(0, 87_600, 101)
+    for states in (3_000, 10_000, 100_000):
+        (one, chance), (curve, _) = best_of(
+            2, *(lambda t=t, n=states: plant(n).unreliability(t) for t in (87_600, times))
+        )
+        yield f"{states:,} states: {chance:.3g} in {one:.2f} s, and 101 times in {curve:.2f} s"
+        if states <= 10_000:
+            ((theirs, answer),) = best_of(1, lambda n=states: by_bdf(plant(n), times))
+            yield against(f"  101 times, BDF (off by {abs(answer[-1] / chance - 1):.0e})", theirs, curve)
+        if states == 3_000:
+            with multiprocessing.Pool(1) as pool:  # Storm cannot be interrupted from within
+                started, run = time.perf_counter(), pool.apply_async(by_storm, [states, 87_600])
+                run.wait(120)
+                gap = f"off by {abs(run.get() / chance - 1):.0e}" if run.ready() else "stopped"
+                yield against(f"  one time, Storm ({gap})", time.perf_counter() - started, one)
+
+
+def durations():
+    """chapter 7's fleet under multiple vacations, from its parameters; a curve has 101 times up to twice the MTTF"""
+    for shapes in (
+        {"repair_distribution": "fixed"},
+        {"repair_distribution": "lognormal", "repair_cv": 1.5},
+        {"repair_distribution": "lognormal", "repair_cv": 1.5, "vacation_distribution": "fixed"},
+    ):
+        system = partial(example, "multiple-vacation", **shapes)
+        times = np.linspace(0, 2 * system().mttf(), 101)
+        (mttf, _), (curve, _) = best_of(3, lambda s=system: s().mttf(), lambda s=system, t=times: s().reliability(t))
+        yield f"{shapes}: MTTF {1e3 * mttf:.1f} ms, curve {curve:.2f} s"
 
 
 def accuracy():
@@ -186,7 +222,7 @@ def refusals():
         "units = 1e9": lambda: example("always-on", units=1e9),
         "abandonment with 20,000 units": lambda: example("abandonment", units=20_000),
         "a rule with no end": lambda: reliab.Chain.explore(lambda n: [(n + 1, 1.0), (n - 1, 1.0)], 0),
-        "t = 1e9 on 100,000 states": lambda: large_fleet(50_000, 1).reliability(1e9),
+        "every state at t = 1e9, of 100,000": lambda: large_fleet(50_000, 1).chain.transient(1e9),
     }
     for name, case in cases.items():
         started = time.perf_counter()

@@ -5,14 +5,17 @@ import tempfile
 import time
 from functools import partial
 from pathlib import Path
+from unittest import mock
 
+import numpy as np
 import pandas as pd
 import psutil
 
 import reliab
 from reliab.display.explorer import Explorer
-from tests.benchmarks.timing import best_of
-from tests.helpers import REFERENCE, example, reliab_command, run_reliab
+from reliab.models import together
+from tests.benchmarks.timing import against, best_of
+from tests.helpers import PARAMETERS, REFERENCE, example, reliab_command, run_reliab
 
 
 def sweeps():
@@ -29,6 +32,24 @@ def sweeps():
         yield f"start-up: {start_up:.2f} s"
         for rows, jobs in itertools.product((1_000, 10_000), (1, 2)):
             yield f"{rows:,} rows, {jobs} job(s): {1e3 * (seconds(rows, jobs) - start_up) / rows:.2f} ms a row"
+
+
+def grid():
+    """`reliab.sweep` on 100 failure rates by 100 repair rates, against solving each row alone"""
+    for policy in ("always-on", "multiple-working-vacation"):
+        axes = {"failure_rate": np.geomspace(1e-4, 0.3, 100), "repair_rate": np.linspace(5, 20, 100)}
+        run = partial(reliab.sweep, policy=policy, mission_time=1000, **PARAMETERS[policy] | axes)
+        ((ours, expected),) = best_of(2, run)
+        with mock.patch.object(together, "WORTH_IT", np.inf):
+            ((theirs, answer),) = best_of(1, run)
+        pd.testing.assert_frame_equal(answer, expected, rtol=1e-11, atol=0)
+        yield against(f"{policy}, row by row", theirs, ours)
+
+
+def report():
+    """`reliab report design-study`, from start to finish"""
+    with tempfile.TemporaryDirectory() as folder:
+        yield f"{best_of(5, lambda: run_reliab('report', 'design-study', '--out', folder, check=True))[0][0]:.1f} s"
 
 
 def redraws():

@@ -3,7 +3,7 @@ import pytest
 from scipy import stats
 
 import reliab
-from reliab.markov import transient
+from reliab.markov import remarks, transient
 from tests.helpers import at_ratio, close, example
 
 
@@ -27,10 +27,46 @@ def test_five_thousand_units_without_repair_are_binomial():
     assert system.unreliability(times) == close(stats.binom.sf(4000, 5000, -np.expm1(-1e-3 * times)))
 
 
-def test_a_horizon_past_the_limit_is_refused():
+def test_every_states_probability_past_the_limit_is_refused():
     system = reliab.system("always-on", units=5000, min_units=1, failure_rate=1, repair_rate=1)
     with pytest.raises(reliab.TooLargeError, match="horizon is too long"):
-        system.reliability(1e9)
+        system.chain.transient(1e9)
+
+
+LONG = {
+    "safe": ("always-on", {"repairmen": 20, "failure_rate": 0.025}),
+    "overloaded": ("always-on", {"failure_rate": 0.02}),
+    "common cause": ("always-on", {"failure_rate": 0.02, "common_cause_fraction": 1e-4}),
+    "vacations": ("multiple-vacation", {"failure_rate": 1e-3, "vacation_end_rate": 0.03, "min_units": 400}),
+    "regular cycles": ("n-policy", {"failure_rate": 1e-4, "threshold": 120, "min_units": 424}),
+    "switching": ("always-on", {"failure_rate": 1e-3, "min_units": 550, "spares": 220, "switch_failure_prob": 0.3}),
+}
+
+
+@pytest.mark.parametrize(("policy", "values"), LONG.values(), ids=LONG)
+def test_the_laplace_transform_agrees_with_squaring(monkeypatch, policy, values):
+    system = reliab.system(policy, **{"units": 550, "min_units": 300, "repair_rate": 1} | values)
+    times = np.array([0, 3, 20, 40, 300, 3000, 1e5, 1e9])
+    monkeypatch.setattr(transient, "seconds", lambda *_: 0)
+    with remarks.collecting():
+        expected = system.unreliability(times), system.reliability(times), system.unavailability(times)
+        monkeypatch.setattr(transient, "seconds", lambda *_: np.inf)
+        assert system.reliability(times) == close(expected[1], 1e-6)
+        assert system.unavailability(times) == close(expected[2], 1e-6)
+        monkeypatch.setattr(transient, "solve", None)
+        assert system.unreliability(times) == close(expected[0], 1e-9)
+
+
+def test_twenty_thousand_independent_units_at_any_horizon():
+    """With a repairman for each, the number failed is binomial, down to a tail of 1e-200."""
+    fleet = {"units": 20_000, "repairmen": 20_000, "failure_rate": 1, "min_units": 9_000}
+    times = np.array([0.65, 0.75, 0.8, 0.83])
+    unrepaired = reliab.system("always-on", repair_rate=0, **fleet)
+    assert unrepaired.unreliability(times) == close(stats.binom.sf(11_000, 20_000, -np.expm1(-times)), 1e-7)
+    repaired = reliab.system("always-on", repair_rate=1, **fleet)
+    assert repaired.unreliability(1e15) == close(1e15 / repaired.mttf(), 1e-7)
+    with pytest.warns(RuntimeWarning, match="right only to about"):
+        assert repaired.reliability(100 * repaired.mttf()) == 0
 
 
 @pytest.mark.parametrize(

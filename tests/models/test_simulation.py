@@ -45,7 +45,8 @@ class Workshop:
 
     UNITS, SPARES, NEEDED, LIFE, SPARE_LIFE, REPAIR, VACATION, SWITCH_FAILS, THRESHOLD = 3, 2, 2, 2, 5, 0.5, 1, 0.2, 3
 
-    def __init__(self, policy, seed):
+    def __init__(self, policy, seed, is_real):
+        self.is_real = is_real  # then a vacation is fixed, and a repair is lognormal with a σ of 1
         self.policy, self.random, self.env = policy, random.Random(seed), simpy.Environment()
         self.running, self.shelf, self.broken = 0, [], 0
         self.breakage, self.down = self.env.event(), self.env.event()
@@ -88,13 +89,14 @@ class Workshop:
     def repairman(self):
         while True:
             if "vacation" in self.policy:
-                yield self.wait(self.VACATION)
+                yield self.env.timeout(self.VACATION) if self.is_real else self.wait(self.VACATION)
             while self.policy != "multiple-vacation" and self.broken < (
                 self.THRESHOLD if self.policy == "n-policy" else 1
             ):
                 yield self.breakage
             while self.broken:
-                yield self.wait(self.REPAIR)
+                lognormal = self.REPAIR * self.random.lognormvariate(-0.5, 1)
+                yield self.env.timeout(lognormal) if self.is_real else self.wait(self.REPAIR)
                 self.broken -= 1
                 self.install()
 
@@ -112,9 +114,13 @@ class Workshop:
         ("single-vacation", {"vacation_end_rate": 1}),
     ],
 )
-def test_individual_machines_in_simpy(policy, own):
+@pytest.mark.parametrize("is_real", [False, True])
+def test_individual_machines_in_simpy(policy, own, is_real):
+    if is_real:
+        own = own | {"repair_distribution": "lognormal", "repair_cv": (np.e - 1) ** 0.5}
+        own |= {"vacation_distribution": "fixed"} if "vacation" in policy else {}
     fleet = {"units": 3, "spares": 2, "min_units": 2, "failure_rate": 0.5, "spare_failure_rate": 0.2}
     system = reliab.system(policy, **fleet, switch_failure_prob=0.2, repair_rate=2, **own)
-    lives = np.array([Workshop(policy, seed).life() for seed in range(5000)])
+    lives = np.array([Workshop(policy, seed, is_real).life() for seed in range(4000)])
     assert abs(lives.mean() - system.mttf()) < 3.3 * lives.std() / len(lives) ** 0.5
     assert abs((lives > 3).mean() - system.reliability(3)) < 3.3 * 0.5 / len(lives) ** 0.5

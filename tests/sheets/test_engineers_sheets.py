@@ -87,6 +87,7 @@ def test_costs_in_money(cli):
         "failure_rate,MTBF (years),mttr\n1e-4,3,25",
         "Parameter,Value,Unit,Comment\nFailures\nMTBF,10000,h,from the vendor\nMTTR,1500,min,",
         "MTBF,10000\nMTTR,25",
+        "MTBF (h),MTTR,Spare cost\nhours,h,$\n10000,25,9",
     ],
 )
 def test_a_bare_table_in_the_engineers_language(sweep, text):

@@ -8,8 +8,8 @@ import pandas as pd
 import pytest
 
 import reliab
-from reliab.studies.study import Study
-from tests.helpers import PARAMETERS, REFERENCE, SCENARIOS, close
+from reliab.studies.study import RESULTS, Study
+from tests.helpers import PARAMETERS, REFERENCE, SCENARIOS, at_ratio, close, each_policy, example
 from tests.sheets.samples import CLEAN
 
 
@@ -42,7 +42,7 @@ def test_an_output_can_be_swept_again(sweep):
 
 
 def test_one_row_that_cannot_be_solved_does_not_stop_the_others(sweep):
-    status, out, err = sweep(CLEAN + "Huge,always-on,1e12,10,5000,1,0,1,,\nSafe,always-on,1,1,200,1e-6,0,1,,\n")
+    status, out, err = sweep(CLEAN + "Huge,n-policy,1e12,10,9000,1e-3,0,1,8000,\nSafe,always-on,1,1,200,1e-6,0,1,,\n")
     table = pd.read_csv(io.StringIO(out))
     assert status == 1 and "row 4: not solved: the horizon is too long" in err
     assert list(table.reliability.isna()) == [False, False, True, False]
@@ -72,8 +72,21 @@ def test_a_grid():
         reliab.sweep(policy="always-on", spare=[1])
 
 
+@each_policy
+def test_rows_of_one_structure_are_solved_together_to_the_same_digits(policy, monkeypatch):
+    systems = [
+        at_ratio(example(policy, common_cause_fraction=beta), 10.0**-k) for k in range(8) for beta in (None, 0.1)
+    ]
+    table = pd.DataFrame([system.parameters | {"mission_time": 0.01 * 3**i} for i, system in enumerate(systems)])
+    alone = [Study.for_sweep({"policy": policy} | row.dropna().to_dict()).results() for _, row in table.iterrows()]
+    monkeypatch.delattr(Study, "results")
+    results = reliab.sweep(table, policy=policy)
+    for name in RESULTS:
+        assert results[name].tolist() == close([row[name] for row in alone], 1e-11)
+
+
 def test_local_processes_give_the_same_table():
-    grid = PARAMETERS["n-policy"] | {"policy": "n-policy", "mission_time": range(1200)}
+    grid = PARAMETERS["n-policy"] | {"policy": "n-policy", "mission_time": range(4500)}
     assert reliab.sweep(jobs=2, **grid).equals(reliab.sweep(**grid))
 
 
@@ -94,7 +107,7 @@ def test_a_policy_from_a_notebook_runs_in_processes_and_a_crash_costs_one_row():
 
 
 def test_a_serial_sweep_keeps_to_its_timeout(sweep):
-    status, out, err = sweep(CLEAN + "Slow,always-on,1e9,10,2900,0.1,0,1,,\n", "--timeout", 1, "--jobs", 1)
+    status, out, err = sweep(CLEAN + "Slow,always-on,1e9,10,2900,0.11,0,1,,\n", "--timeout", 1, "--jobs", 1)
     assert status == 1 and "row 4: not solved: it was stopped at the timeout of 1 s" in err
     assert list(pd.read_csv(io.StringIO(out)).reliability.isna()) == [False, False, True]
 

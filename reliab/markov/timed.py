@@ -1,0 +1,196 @@
+"""A chain in which some moves wait for a clock that is not exponential.
+
+At most one clock runs in each state. It runs on while other moves keep the chain among its states, and starts afresh
+when it has fired or been stopped. So the process forgets its past whenever a clock starts: it is Markov regenerative.
+From one such moment to the next is a step of an ordinary chain, which the usual eliminations solve.
+"""
+
+import decimal
+import math
+from collections.abc import Callable, Collection, Hashable, Iterable, Iterator
+from functools import cached_property
+from typing import Any, NoReturn
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from reliab.markov import banded, elimination, graph, limits, resolvent, simulation, transient
+from reliab.markov.averaging import averaged
+from reliab.markov.chain import Chain
+from reliab.markov.inversion import Inversion
+from reliab.markov.remarks import remark
+from reliab.markov.simulation import Clocks
+from reliab.markov.squaring import Array
+
+PROMISED = 1e-4  # the relative error of a probability at a time
+MAX_GROUPS = 500  # of terms in an inversion, whose cost here grows with their square
+SMALLEST_RESOLVED = 1e-280  # below this, a chance may have underflowed while it was being averaged
+
+Block = tuple[list[int], Array, Array]  # states that share a clock's run, and the two integrals of `averaged`
+
+
+class TimedChain(Chain):
+    """`transitions` gives a clock's move the rate of its chance over the clock's mean. No result is based on that."""
+
+    def __init__(self, outline: Chain, rows: graph.Rows, clocks: Clocks) -> None:
+        """`rows` has the exponential moves alone, numbered as the states of the outline."""
+        vars(self).update(vars(outline))
+        self._outline, self._untimed, self._clocks = outline, rows, clocks
+
+    def generator(self) -> NoReturn:
+        raise ValueError("a chain has a generator only if all its times are exponential")
+
+    def to_prism(self, down: Iterable[Hashable] = ()) -> NoReturn:
+        raise ValueError("PRISM takes only exponential times, and this chain has others")
+
+    def recurrent_states(self) -> list[Any]:
+        return self._outline.recurrent_states()  # they depend only on which moves are possible
+
+    def mean_time_to(self, states: Iterable[Hashable]) -> float:
+        targets = self._positions(states)
+        if banded.mean_time(self._rows, self._start, targets) == math.inf:
+            return math.inf
+        time = banded.mean_time(self._as_rates(self._blocks(np.zeros(1), targets)), self._start, targets)
+        if float(time) * SMALLEST_RESOLVED > max(duration.mean for duration in self._clocks.durations):
+            limits.warn_beyond_range("the mean time is finite but too long to resolve", "inf")
+            return math.inf
+        return float(time)
+
+    def flow(self, size: Callable[[Any, Any], float], t: ArrayLike | None) -> Any:
+        """The mean rate of the moves, each counted by its `size(source, target)`: at t, or in the long run."""
+        named = self.states
+        staying, firing = (
+            np.array([[sum(rate * size(named[i], named[j]) for j, rate in row.items())] for i, row in enumerate(rows)])
+            for rows in (self._untimed, self._clocks.endings)
+        )
+        if t is None:
+            shares, firings = self._long_run
+            return sum(
+                float(x) * gain[i, 0] for xs, gain in ((shares, staying), (firings, firing)) for i, x in xs.items()
+            )
+        values = self._at(transient.as_times(t), staying, firing)[:, 0]
+        return values if np.ndim(t) else float(values[0])
+
+    def _repr_html_(self) -> str:
+        return f"<p>{len(self.states):,} states, with times that are not all exponential</p>"
+
+    @cached_property
+    def _limit(self) -> dict[int, Any]:
+        return self._long_run[0]
+
+    @cached_property
+    def _long_run(self) -> tuple[dict[int, Any], dict[int, Any]]:
+        """The share of time in each state, and the rate at which a clock fires there."""
+        blocks = list(self._blocks(np.zeros(1)))
+        cycles = banded.steady_state(self._as_rates(blocks), self._start)  # by the state in which a step began
+        shares = {i: share for i, share in cycles.items() if self._clocks.running[i] < 0}
+        firings: dict[int, Any] = {}
+        with decimal.localcontext(elimination.WIDE), np.errstate(under="ignore"):
+            for members, fires, stays in blocks:
+                for a, i in ((a, i) for a, i in enumerate(members) if i in cycles):
+                    for totals, row in ((shares, stays[a, :, 0]), (firings, fires[a, :, 0])):
+                        for j, part in zip(members, row / stays[a].sum(), strict=True):
+                            totals[j] = totals.get(j, 0) + cycles[i] * type(cycles[i])(part)
+        return shares, firings
+
+    def _sides(self, members: set[int], times: Array) -> Iterator[Array]:
+        is_inside = self._start in members
+        beyond = [[float((i in members) != is_inside)] for i in range(len(self.states))]
+        far = self._at(times, np.array(beyond))[:, 0].clip(0, 1)
+        for is_far in (not is_inside, is_inside):
+            if not is_far and far.max(initial=0) > 1 - 1e-5:
+                remark("with times that are not exponential, a chance this small is right only to about 1e-7")
+            yield far if is_far else 1 - far
+
+    def _solve(self, times: Array, *, cumulative: bool) -> Array:
+        return self._at(times, np.eye(len(self.states)), cumulative=cumulative).clip(0)
+
+    def _walk(self, horizon: float, runs: int, seed: int, targets: Collection[int] = ()) -> Any:
+        return simulation.jumps(
+            graph.stopped_at(self._untimed, targets), self._start, horizon, runs, seed, self._clocks_until(targets)
+        )
+
+    def _clocks_until(self, targets: Collection[int]) -> Clocks:
+        running = [-1 if i in targets else clock for i, clock in enumerate(self._clocks.running)]
+        return Clocks(self._clocks.durations, running, self._clocks.endings)
+
+    def _at(self, times: Array, staying: Array, firing: Array | None = None, *, cumulative: bool = False) -> Array:
+        """The mean of rewards for time in each state and for each firing there, with shape (times, columns)."""
+
+        def transform(s: Array) -> tuple[Array, Array]:
+            rows, lengths = list(self._untimed), {}
+            gains = {int(i): staying[i, :, None] for i in np.flatnonzero(staying.any(axis=1))}
+            for members, fires, stays in self._blocks(s):
+                earned = staying[members].T @ stays + (0 if firing is None else firing[members].T @ fires)
+                for i, row, stay, gain in zip(members, self._steps(members, fires, stays), stays, earned, strict=True):
+                    rows[i], lengths[i] = row, stay.sum(axis=0)
+                    gains |= {i: gain} if gain.any() else {}
+            values, scale = resolvent.transform(rows, self._start, s, gains, lengths, math.inf)
+            return np.broadcast_to(values / (s if cumulative else 1), (staying.shape[1], len(s))), scale
+
+        result = np.tile(staying[self._start] * (not cumulative), (len(times), 1))
+        later = times > 0
+        if later.any():
+            cells = sum(len(members) ** 2 for members in self._components(())) + len(self.states) * staying.shape[1]
+            periods = sorted({duration.mean for duration in self._clocks.durations if duration.is_regular})
+            batch = max(40, min(4_000, 3_000_000 // cells))
+            inversion = Inversion(transform, len(self.states), PROMISED / 100, batch, MAX_GROUPS, periods=periods)
+            result[later], errors = inversion.at(times[later], np.zeros(later.sum()))
+            if (errors > PROMISED * abs(result[later]).max(axis=1)).any():
+                remark(
+                    f"a result at a time may be off by more than {PROMISED:.0e} of itself, by up to {errors.max():.0e}"
+                )
+        return result
+
+    def _components(self, stopped: Collection[int]) -> list[list[int]]:
+        """The sets of states among which a clock can run on."""
+        running = self._clocks_until(stopped).running
+        links: graph.Rows = [{} for _ in running]
+        for i, row in enumerate(self._untimed):
+            for j in (j for j in row if running[j] == running[i] >= 0):
+                links[i][j] = links[j][i] = 1
+        found: list[list[int]] = []
+        seen: set[int] = set()
+        for i in (i for i, clock in enumerate(running) if clock >= 0):
+            if i not in seen:
+                found.append(sorted(graph.reachable(links, i)))
+                seen.update(found[-1])
+        if (largest := max(map(len, found), default=0)) > limits.MAX_TIMED_STATES:
+            raise limits.TooLargeError(
+                f"a time that is not exponential runs through {largest:,} states, "
+                f"and the limit is {limits.MAX_TIMED_STATES}"
+            )
+        return found
+
+    def _blocks(self, s: Array, stopped: Collection[int] = ()) -> Iterator[Block]:
+        known: dict[tuple[int, bytes], tuple[Array, Array]] = {}  # a long queue being worked off has many alike
+        for members in self._components(stopped):
+            clock, place = self._clocks.running[members[0]], {i: a for a, i in enumerate(members)}
+            rates = np.zeros((len(members), len(members) + 1))
+            for a, i in enumerate(members):
+                for j, rate in self._untimed[i].items():
+                    rates[a, place.get(j, -1)] += rate
+            if (key := (clock, rates.tobytes())) not in known:
+                known[key] = averaged(rates[:, :-1], rates[:, -1], self._clocks.durations[clock], s)
+            yield members, *known[key]
+
+    def _steps(self, members: list[int], fires: Array, stays: Array) -> Iterator[dict[int, Array]]:
+        """For each state in which the clock may start, the chance of each state in which the next step starts."""
+        inside = set(members)
+        arrivals: dict[int, Array] = {}
+        for b, j in enumerate(members):
+            for k, chance in self._clocks.endings[j].items():
+                arrivals[k] = arrivals.get(k, 0) + chance * fires[:, b]
+            for k in self._untimed[j].keys() - inside:
+                arrivals[k] = arrivals.get(k, 0) + self._untimed[j][k] * stays[:, b]
+        possible = {k: np.asarray(chances.any(axis=1)) for k, chances in arrivals.items()}
+        for a, i in enumerate(members):
+            yield {k: chances[a] for k, chances in arrivals.items() if k != i and possible[k][a]}
+
+    def _as_rates(self, blocks: Iterable[Block]) -> graph.Rows:
+        """The ordinary chain that takes the same steps, each in the same mean time."""
+        rows = list(self._untimed)
+        for members, fires, stays in blocks:
+            for i, row, length in zip(members, self._steps(members, fires, stays), stays.sum(axis=(1, 2)), strict=True):
+                rows[i] = {k: rate for k, chance in row.items() if (rate := float(chance[0] / length))}
+        return rows
