@@ -3,11 +3,13 @@
 from reliab.markov.chain import Chain
 from reliab.markov.limits import RangeWarning, TooLargeError
 from reliab.models.catalogue import POLICIES, system
+from reliab.models.estimation import estimate_rate
 from reliab.models.fleet import Fleet
 from reliab.models.optimisation import cheapest_designs
 from reliab.models.parameters import parameter
 from reliab.models.policy import Move, Policy
 from reliab.models.system import System
+from reliab.studies.logs import read_log
 from reliab.studies.sweeps import sweep
 
 __all__ = [
@@ -20,7 +22,9 @@ __all__ = [
     "System",
     "TooLargeError",
     "cheapest_designs",
+    "estimate_rate",
     "parameter",
+    "read_log",
     "sweep",
     "system",
 ]

@@ -10,6 +10,7 @@ from reliab.display.text import Verbatim, agreement, for_plot, label_of, number,
 from reliab.papers.paper import Paper
 from reliab.running.injection import check_parameters
 from reliab.studies.study import Study
+from reliab.studies.window import in_window
 from reliab.studies.wording import Wording
 
 __all__ = [
@@ -28,6 +29,7 @@ __all__ = [
     "differences",
     "explore",
     "for_plot",
+    "in_window",
     "label_of",
     "lifetime_grid",
     "lines",

@@ -25,4 +25,5 @@
   name: Remote site with a weekly visit
   policy: multiple-vacation
   repairmen:
-  vacation_end_rate: 0.006
+  vacation_end_rate: 1 per week
+  vacation_distribution: fixed

@@ -6,10 +6,13 @@ import sys
 import warnings
 from collections.abc import Iterable, Iterator
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from reliab.running.workbook import Workbook
 from reliab.running.workers import Workers
+
+if TYPE_CHECKING:
+    from reliab.sheets.headers import Vocabulary
 
 
 def reproduce(args: argparse.Namespace) -> int:
@@ -32,6 +35,8 @@ def report(args: argparse.Namespace) -> int:
     parameters, label = NotebookParameters(notebook), Path(args.notebook).stem
     with _keeping_warnings() as said:
         values = _given_values(args, parameters.vocabulary(), "the notebook", parameters.nullable)
+        if parameters.kind == "log" and not args.scenarios:
+            values = {name: value for name in ("sheet", "encoding") if (value := getattr(args, name))} | values
         if args.scenarios:
             sheet = read_sheet(args.scenarios, parameters.vocabulary(name=str), args.encoding, args.sheet)
             requests = batch_requests(sheet, parameters, values)
@@ -45,7 +50,7 @@ def report(args: argparse.Namespace) -> int:
 def sweep(args: argparse.Namespace) -> int:
     from reliab.running import files
     from reliab.sheets import export, reading
-    from reliab.studies import columns, study, sweeps
+    from reliab.studies import columns, sweeps
 
     if args.out:
         if args.out.suffix.lower() not in export.SUFFIXES or args.out.is_dir():
@@ -61,7 +66,7 @@ def sweep(args: argparse.Namespace) -> int:
         files.write_whole(args.out, export.for_file(results, args.out))
     else:
         sys.stdout.write(export.to_csv(results))
-    if carried := [name for name in results if name not in (*known.expected, *study.RESULTS, sweeps.REMARK)]:
+    if carried := [name for name in results if name not in (*known.expected, *sweeps.ADDED)]:
         print(f"note: carried through, not used: {', '.join(map(repr, carried))}", file=sys.stderr)
     for line in (unsolved := sweeps.unsolved(results)):
         print(line, file=sys.stderr)
@@ -91,9 +96,10 @@ def serve(args: argparse.Namespace) -> int:
     return launch.lab(args.folder, options) if args.command == "lab" else launch.app(options)
 
 
-def _given_values(args: argparse.Namespace, known: Any, owner: str, nullable: Iterable[str] = ()) -> dict[str, Any]:
+def _given_values(
+    args: argparse.Namespace, known: "Vocabulary", owner: str, nullable: Iterable[str] = ()
+) -> dict[str, Any]:
     """Those of -f, and of -p, which wins."""
-    from reliab.models.parameters import overridden
     from reliab.sheets.headers import convert_all
     from reliab.sheets.yaml_files import read_yaml
 
@@ -102,7 +108,7 @@ def _given_values(args: argparse.Namespace, known: Any, owner: str, nullable: It
         raise ValueError(f"{args.file} holds several scenarios, and -f takes the values of one")
     from_file = convert_all(records[0][1].items() if records else [], known, owner)
     from_options = convert_all(args.parameter, known, owner, nullable)
-    return overridden(from_file, from_options, known.outranks)
+    return known.overridden(from_file, from_options)
 
 
 @contextlib.contextmanager

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping
 
 from reliab.cli.contents import named_notebooks
 from reliab.models.catalogue import POLICIES
+from reliab.models.estimation import COUNTS
 from reliab.models.fleet import Fleet
 from reliab.models.optimisation import GOALS
 from reliab.models.parameters import MEAN_TIMES, Parameter
@@ -12,7 +13,9 @@ from reliab.running.kernel import read_notebook
 from reliab.running.workbook import Workbook
 from reliab.studies.columns import LABELS
 
-FOLLOWS = {"min_units": "= units", "degraded_failure_rate": "= failure_rate"}
+FOLLOWS = {"min_units": "= units", "degraded_failure_rate": "= failure_rate", "common_cause_fraction": "= 0"}
+FOLLOWS |= {"fail_while_down": "= False", "repair_distribution": "= exponential", "repair_cv": ""}
+FOLLOWS |= {"vacation_distribution": "= exponential", "vacation_cv": ""}
 
 
 def listing(workbook: Workbook) -> Iterator[str]:
@@ -27,8 +30,8 @@ def listing(workbook: Workbook) -> Iterator[str]:
             yield "  and the parameters of the fleet and of the chosen policy, below"
     yield "\nFLEET  (under every policy)\n"
     yield from _declared(Fleet.declared)
-    yield "\nMEAN TIMES  (in place of failure_rate and repair_rate)\n"
-    yield from (_line(name, "", f"{known.meaning} ({known.symbol})") for name, known in MEAN_TIMES.items())
+    yield "\nIN PLACE OF THE RATES\n"
+    yield from (_line(name, "", f"{known.meaning} ({known.symbol})") for name, known in (MEAN_TIMES | COUNTS).items())
     yield "\nPOLICIES"
     for name, policy in POLICIES.items():
         yield f"\n{name}  {policy.__doc__}"

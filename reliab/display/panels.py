@@ -38,11 +38,12 @@ def lines(
     mark: float | None = None,
     limits: tuple[float, float] | None = None,
     palette: Sequence[Any] = (),
+    band: pd.DataFrame | None = None,
 ) -> Panel:
     """A curve for each column. `log` is "x", "y" or "xy", and `mark` is a place on the x axis to point out.
 
     Panels with the same `limits` share a vertical scale. With `palette`, a list of all the names that a notebook
-    plots, each name keeps its colour.
+    plots, each name keeps its colour. `band` is a table of more curves, whose range is shaded.
     """
     data = pd.DataFrame(table)
 
@@ -56,6 +57,8 @@ def lines(
         if mark is not None:
             ax.axvline(mark, color="#444444", linestyle=":", linewidth=1.2)
         _finish(ax, data, y, title, log, limits)
+        if band is not None and band.size:
+            ax.fill_between(band.index, band.min(axis=1), band.max(axis=1), color=COLOURS[0], alpha=0.18, linewidth=0)
 
     return Panel(draw, data, description=_described("Line chart", data, y))
 

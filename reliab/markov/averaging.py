@@ -30,7 +30,8 @@ def averaged(rates: Array, leaks: Array, duration: Duration, s: Array) -> tuple[
         chances = _exponentials(powers, pace * times[chunk])[:, :size, :size][:, is_possible]
         discounts = np.exp(-np.outer(times[chunk], s))[:, None]
         weights = discounts * np.column_stack([to_fire[chunk], to_stay[chunk]])[:, :, None]
-        totals += (chances.T @ weights.reshape(len(chances), -1).view(float)).view(s.dtype).reshape(totals.shape)
+        sums = chances.T @ weights.reshape(len(chances), -1).view(float)  # real products are quicker
+        totals += sums.view(s.dtype).reshape(totals.shape)
         # The far tail decides the rarest entry, so stop only when even that one cannot feel the rest.
         plain, end = plain + to_fire[chunk] @ chances, times[chunk][-1]
         if duration.survival(end) * (1 + end / duration.mean) < 1e-14 * np.min(plain):
@@ -90,7 +91,7 @@ def _edges(duration: Duration, size: int, first: float, fastest: float, s: Array
     cv, widest = duration.cv, 4 / math.sqrt(size + 12)
     begins = duration.mean * math.exp(-35 * cv) if cv else math.inf  # a narrow shape has no weight before this
     narrowest = min(widest, 4 / math.sqrt(size / cv + 2 / cv**2 + 12)) if cv else widest
-    last = min([*duration.atoms[0][-1:], 750 / s.real.min() if s.real.min() else math.inf])
+    last = min([*duration.atoms[0][-1:], (50 + 3 * size) / s.real.min() if s.real.min() else math.inf])
     reaches, turning = (25 + 2 * size) / s.real[s.imag != 0], abs(s.imag[s.imag != 0])
     edges = [first]
     while (time := edges[-1]) < last and duration.survival(time) > 1e-300:

@@ -133,8 +133,8 @@ class TimedChain(Chain):
         if later.any():
             cells = sum(len(members) ** 2 for members in self._components(())) + len(self.states) * staying.shape[1]
             periods = sorted({duration.mean for duration in self._clocks.durations if duration.is_regular})
-            batch = max(40, min(4_000, 3_000_000 // cells))
-            inversion = Inversion(transform, len(self.states), PROMISED / 100, batch, MAX_GROUPS, periods=periods)
+            batch = max(40, min(600, 3_000_000 // cells))  # few, so that each batch gets a quadrature to suit it
+            inversion = Inversion(transform, len(self.states), PROMISED / 40, batch, MAX_GROUPS, periods=periods)
             result[later], errors = inversion.at(times[later], np.zeros(later.sum()))
             if (errors > PROMISED * abs(result[later]).max(axis=1)).any():
                 remark(

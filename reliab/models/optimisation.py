@@ -58,7 +58,7 @@ def cheapest_designs(
     designs = []
     for count in counts:
         with remarks.collecting():  # on the system itself, they have been made already
-            stocked = _with_spares(system, count)
+            stocked = with_spares(system, count)
         if count < system.fleet.total_spares and stays_down(stocked) and not stays_down(system):
             continue
 
@@ -80,7 +80,7 @@ def _default_range(system: System) -> tuple[range, tuple[float, float]]:
     return spares, (rate / RATE_FACTOR, rate * RATE_FACTOR)
 
 
-def _with_spares(system: System, count: int) -> System:
+def with_spares(system: System, count: int) -> System:
     stock = system.fleet.spares
     if not isinstance(stock, tuple):
         return system.replace(spares=count)

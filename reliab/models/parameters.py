@@ -124,12 +124,6 @@ def as_rates(values: Mapping[str, Any], declared: Mapping[str, Parameter]) -> di
     return rates
 
 
-def overridden(values: Mapping[str, Any], changes: Mapping[str, Any], rates: Mapping[str, str]) -> dict[str, Any]:
-    """The values after changes. A name that stands for one of the `rates` displaces it, and is displaced by it."""
-    changed = {rates.get(name, name) for name in changes}
-    return {name: value for name, value in values.items() if rates.get(name, name) not in changed} | dict(changes)
-
-
 def nearest(name: str, valid: Iterable[str], cutoff: float = 0.6) -> str | None:
     return next(iter(difflib.get_close_matches(str(name).lower(), list(valid), 1, cutoff)), None)
 

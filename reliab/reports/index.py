@@ -22,13 +22,15 @@ def index_row(request: Request, file: str, results: dict[str, Any], failure: str
         row["Failed because"] = Verbatim(failure)
     elif study := request.study:
         unit, target = plain(study.time_unit), study.goals.get("reliability_target")
+        worst = results.get("unreliability_high", results["unreliability"])
         row |= {
             "Policy": study.system.policy.name,
             "Mission": f"{number(study.mission_time)} {unit}",
             "MTTF": f"{number(results['mttf'], 3)} {unit}",
             "Chance of failure in the mission": number(results["unreliability"], 2),
+            "Its upper limit": number(worst, 2) if study.rates else None,
             "Availability": percent(results["availability"], results["unavailability"]),
-            "Target met": None if target is None else "yes" if results["unreliability"] <= 1 - target else "**no**",
+            "Target met": None if target is None else "yes" if worst <= 1 - target else "**no**",
             "Remark": results.get("remark"),
         }
     shown = request.notes if request.study else request.values | request.notes

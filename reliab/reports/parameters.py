@@ -16,11 +16,12 @@ from nbformat import NotebookNode
 from reliab.models.catalogue import PARAMETERS
 from reliab.models.fleet import Fleet
 from reliab.models.optimisation import GOALS
-from reliab.models.parameters import MEAN_TIMES, RATE_OF, Parameter, as_rates, overridden
+from reliab.models.parameters import MEAN_TIMES, Parameter, as_rates
 from reliab.running.injection import assignments, parameter_cells
 from reliab.sheets.conversion import Expected
 from reliab.sheets.headers import Vocabulary
 from reliab.studies import columns
+from reliab.studies.logs import read_log
 from reliab.studies.study import Study
 from reliab.studies.time_units import in_one_unit
 
@@ -29,7 +30,7 @@ TYPES = {kind.__name__.lower(): kind for kind in KINDS}
 
 
 class NotebookParameters:
-    """A notebook's metadata may say that it is a "study" or a "paper", whose parameters are the declared ones."""
+    """A notebook's metadata may say that it is a "study" or a "paper", which take declared parameters, or reads a "log"."""
 
     def __init__(self, notebook: NotebookNode) -> None:
         self.kind = notebook.metadata.get("reliab", {}).get("kind")
@@ -50,11 +51,13 @@ class NotebookParameters:
         """Check the values together. Gives them as the notebook takes them, and a design study's as a Study too."""
         given = {name: value for name, value in values.items() if value is not None}
         if self.kind == "study":
-            merged = overridden(
-                {name: value for name, value in self.defaults.items() if value is not None}, given, RATE_OF
+            merged = self.vocabulary().overridden(
+                {name: value for name, value in self.defaults.items() if value is not None}, given
             )
             known = {name: value for name, value in merged.items() if name in columns.INPUTS}
             return given, Study.of(known) if may_use_example else Study.for_report(known)
+        if self.kind == "log":
+            return _with_checked_log(given), None
         if self.kind != "paper":
             return dict(values), None
 
@@ -102,6 +105,20 @@ class NotebookParameters:
         outer, _, inner = hint.partition("[")
         kind = TYPES.get(outer)
         return (kind, str) if kind and re.fullmatch(r"(\w+, )?str(, \.\.\.)?", inner) else kind
+
+
+def _with_checked_log(values: dict[str, Any]) -> dict[str, Any]:
+    """The kernel runs in the notebook's folder, so it gets the log's whole path. A bad log is refused before it starts."""
+    for name in values.keys() & {"units", "min_units", "repairmen"}:
+        Fleet.declared["units"].checked(name, values[name])
+    if "log" not in values:
+        return values
+    path = Path(values["log"]).expanduser().resolve()
+    with warnings.catch_warnings(action="ignore"):  # the notebook will give them
+        log = read_log(path, **{name: values.get(name) for name in ("day_first", "sheet", "encoding")})
+    if (named := log["unit"].nunique()) > values.get("units", named):
+        raise ValueError(f"{path.name} names {named:,} units, which is more than units ({values['units']:,})")
+    return values | {"log": str(path)}
 
 
 def _type_of(default: Any, value: ast.expr | None) -> str:

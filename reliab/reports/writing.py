@@ -1,6 +1,8 @@
 """`reliab report`: one report, or one for each scenario with an index that compares them."""
 
+import contextlib
 import copy
+import hashlib
 import sys
 from collections import Counter
 from collections.abc import Sequence
@@ -72,6 +74,17 @@ class Maker:
         return digest(repr((cells, self.form, self.show_code, self.said)).encode() + b"".join(code))
 
 
+def _files_named(request: Request, maker: Maker) -> bytes:
+    """A digest of each file that a value names, such as a log, so that `--resume` notices when it has changed."""
+    digests = b""
+    for value in (value for value in request.values.values() if isinstance(value, str | Path)):
+        with contextlib.suppress(OSError, ValueError):
+            if (maker.folder / value).is_file():
+                with (maker.folder / value).open("rb") as file:
+                    digests += hashlib.file_digest(file, "sha256").digest()
+    return digests
+
+
 def without_cells(notebook: NotebookNode, tag: str) -> NotebookNode:
     report = copy.deepcopy(notebook)
     report.cells = [cell for cell in report.cells if tag not in cell.metadata.get("tags", [])]
@@ -88,7 +101,7 @@ def write_reports(
     for request in requests:
         seen[request.name] += 1
         files.append(manifest.claim([maker.label, request.name, seen[request.name]], request.name, maker.form))
-        recipes.append(digest(repr((shared, sorted(request.values.items()))).encode()))
+        recipes.append(digest(repr((shared, sorted(request.values.items()))).encode() + _files_named(request, maker)))
     to_do = [i for i, file in enumerate(files) if not (resume and manifest.is_finished(file, recipes[i]))]
     skipped = f", skipping {len(files) - len(to_do)} finished and unchanged" if len(to_do) < len(files) else ""
     print(f"Making {len(to_do)} report(s){skipped}", file=sys.stderr)

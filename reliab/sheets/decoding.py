@@ -24,8 +24,8 @@ def notice(text: str) -> None:
     warnings.warn(text, ReadingNotice, stacklevel=3)
 
 
-def listed(items: Sequence[str], most: int = 12) -> str:
-    return ", ".join(items[:most]) + (f" and {len(items) - most:,} more" if len(items) > most else "")
+def listed(items: Sequence[str], most: int = 12, gap: str = ", ") -> str:
+    return gap.join(items[:most]) + (f" and {len(items) - most:,} more" if len(items) > most else "")
 
 
 def read_bytes(path: Path, limit: int = MAX_BYTES) -> bytes:

@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Collection, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -35,13 +35,24 @@ class Vocabulary:
     """The names that a table may have as headers, and what each takes.
 
     A synonym is (pattern, name, the unit that it implies). Only a very near miss is taken for a misspelling of an
-    `uncommon` name, and a name is not missed at all where the one that `outranks` it is given.
+    `uncommon` name. `ways` lists, for one quantity, the sets of names that can each give it.
     """
 
     expected: Mapping[str, Expected]
     synonyms: Sequence[tuple[str, str, str]] = ()
     uncommon: Collection[str] = ()
-    outranks: Mapping[str, str] = field(default_factory=dict)
+    ways: Sequence[Sequence[set[str]]] = ()
+
+    def rivals(self, names: Iterable[str]) -> set[str]:
+        """The names that give the same quantities in another way."""
+        given = set(names)
+        open_ways = (ways for ways in self.ways if any(way & given for way in ways))
+        return {name for ways in open_ways for way in ways if not way & given for name in way}
+
+    def overridden(self, values: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
+        """The values after changes, in which a mean time displaces its rate, and so on."""
+        displaced = self.rivals(changes) if changes else ()
+        return {name: value for name, value in values.items() if name not in displaced} | dict(changes)
 
     def kind(self, name: str) -> str:
         expected = self.expected[name]
@@ -73,11 +84,11 @@ class Vocabulary:
             if i in numeric or not is_synonym or self.kind(column.name) in ("text", ""):
                 chosen.setdefault(column.name, i)
 
-        wanted = [name for name in self.expected if self.outranks.get(name, name) not in {*chosen, *given}]
-        missing = [name for name in wanted if name not in chosen and name not in self.uncommon]
+        wanted = self.expected.keys() - self.rivals([*chosen, *given]) - set(given)
+        missing = wanted - chosen.keys() - set(self.uncommon)
         for i in (i for i, column in enumerate(found) if not column):
             bare = squeezed(re.sub(r"[(\[].*|\bper\b.*", "", headers[i].replace("_", " ")))  # without a unit
-            for names, likeness in ((missing, NEAR), ({*wanted, *chosen} - self.outranks.keys(), VERY_NEAR)):
+            for names, likeness in ((missing, NEAR), (wanted, VERY_NEAR)):
                 possible = {squeezed(n): n for n in names if i in numeric or self.kind(n) in ("text", "flag", "")}
                 if name := possible.get(nearest(bare, possible, likeness) or ""):
                     problems.append(self._misspelt(headers[i], name, has_unit=bare == squeezed(name)))

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from reliab.models import catalogue
+from reliab.models.estimation import COUNTS
 from reliab.models.fleet import Fleet
 from reliab.models.optimisation import GOALS
 from reliab.models.parameters import MEAN_TIMES, RATE_OF
@@ -12,9 +13,13 @@ from reliab.sheets.headers import Vocabulary
 from reliab.sheets.values import NOT_APPLICABLE
 
 LABELS: dict[str, Expected] = {"name": str, "policy": str, "time_unit": str}
-INPUTS: dict[str, Expected] = {**LABELS, **GOALS, **catalogue.PARAMETERS, **MEAN_TIMES}
+INPUTS: dict[str, Expected] = {**LABELS, **GOALS, **catalogue.PARAMETERS, **MEAN_TIMES, **COUNTS}
+WAYS = [
+    [{"failure_rate"}, {"mtbf"}, {"observed_failures", "observed_time"}],
+    [{"repair_rate"}, {"mttr"}],
+]  # the first wins
 
-UNCOMMON = [*MEAN_TIMES, "common_cause_fraction", "fail_while_down"]
+UNCOMMON = [*MEAN_TIMES, *COUNTS, "common_cause_fraction", "fail_while_down"]
 UNCOMMON += [f"{what}_{part}" for what in ("repair", "vacation") for part in ("distribution", "cv")]
 
 THINGS = "(?:units|machines|pumps|servers|components|items|devices|modules|fans|generators|compressors)"
@@ -43,23 +48,25 @@ SYNONYMS = [
     ("(?:unit )?(?:mttf|mtbf)|mean time (?:to|between) fail(?:ures?)?", "mtbf", ""),
     ("mean time to (?:repair|restore|restoration)|(?:mean |average |avg )?repair (?:time|duration)", "mttr", ""),
     ("mu|μ|repairs(?= ?/| per)", "repair_rate", ""),
+    ("failures(?: observed| seen)?|failure count", "observed_failures", ""),
+    ("(?:operating|running|unit|service) time|exposure(?: time)?", "observed_time", ""),
+    ("(?:operating|running|unit|service) hours", "observed_time", "h"),
     ("mission(?: length| duration)?", "mission_time", ""),
     ("(?:repair|maintenance) policy", "policy", ""),
 ]
 
 
 def vocabulary(expected: Mapping[str, Expected] = INPUTS) -> Vocabulary:
-    return Vocabulary(expected, SYNONYMS, UNCOMMON, RATE_OF)
+    return Vocabulary(expected, SYNONYMS, UNCOMMON, WAYS)
 
 
 def can_do_without(name: str, raw: Any, values: Mapping[str, Any]) -> bool:
     """Whether a cell that cannot be read may be passed over, given the rest of its row."""
-    if RATE_OF.get(name) in values:
+    if RATE_OF.get(name) in values or (name in COUNTS and values.keys() & {"failure_rate", "mtbf"}):
         return True
     try:
         declared = catalogue.policy_class(catalogue.proper_name(values.get("policy"))).declared
     except ValueError:
         declared = {}
-    has_mean = any(mean in values for mean, rate in RATE_OF.items() if rate == name)
-    is_needed = name in Fleet.declared | declared and not has_mean
+    is_needed = name in Fleet.declared | declared and name not in vocabulary().rivals(values)
     return not is_needed and str(raw).lower() in NOT_APPLICABLE

@@ -7,7 +7,6 @@ from dataclasses import dataclass
 from itertools import zip_longest
 from typing import Any, Generic, TypeVar
 
-from reliab.models.parameters import overridden
 from reliab.sheets import units
 from reliab.sheets.conversion import convert
 from reliab.sheets.decoding import listed, notice
@@ -48,7 +47,7 @@ def read_scenarios(
     names = _distinct(sheet.headers, columns, reserved)
     used = [i for i, column in enumerate(columns) if column and known.kind(column.name) != "text"]
     mark = decimal_mark((cell for i in used for cell in cells[i][1:]), sheet.usual_mark)
-    _say_how_read(sheet, columns, cells, overridden(dict.fromkeys(names, True), dict.fromkeys(shared), known.outranks))
+    _say_how_read(sheet, columns, cells, known.overridden(dict.fromkeys(names, True), dict.fromkeys(shared)))
 
     scenarios, asides = [], []
     faults: dict[tuple[str, str], list[str]] = {}  # the rows of each, so that one cause is one line
@@ -63,7 +62,7 @@ def read_scenarios(
                 except ValueError as error:
                     carried[name] = None if str(raw).lower() in NOT_APPLICABLE else raw
                     unread.append((name, raw, str(error)))
-        values = overridden(own, shared, known.outranks)
+        values = known.overridden(own, shared)
         found = [(f", column {name}", text) for name, raw, text in unread if not can_do_without(name, raw, values)]
         if any(cell is not None for cell in row[len(names) :]):
             found = [("", "has more cells than the header. Does a number or a name hold an unquoted comma?")]

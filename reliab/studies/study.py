@@ -3,20 +3,24 @@
 import copy
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cache
 from typing import Any, Self
 
 from reliab.markov import remarks
 from reliab.models import catalogue
+from reliab.models.estimation import COUNTS, estimate_rate, largest, rates_across
 from reliab.models.optimisation import GOALS
-from reliab.models.parameters import RATE_OF, Parameter, checked_values, overridden
+from reliab.models.parameters import Parameter, checked_values
 from reliab.models.system import System, is_sure_to_fail, reliability_and_unreliability
 from reliab.running.injection import check_parameters
-from reliab.studies.columns import INPUTS, LABELS
+from reliab.studies.columns import INPUTS, LABELS, vocabulary
 from reliab.studies.time_units import in_one_unit
 
 OPTIONAL_GOALS = {name: replace(declared, default=None) for name, declared in GOALS.items()}
 
 RESULTS = ["mttf", "reliability", "unreliability", "availability", "unavailability"]
+BANDED = ["mttf", "unreliability", "unavailability"]
+BOUNDS = [f"{name}_{end}" for name in BANDED for end in ("low", "high")]
 UNSOLVED = "not solved: "
 
 ESSENTIALS = {"units", "failure_rate", "repair_rate"}
@@ -50,16 +54,17 @@ class Study:
     typed: dict[str, Any] = field(default_factory=dict)  # the values as they were given, with any units
     used: dict[str, Any] = field(default_factory=dict)  # the same in the one time unit
     warnings: tuple[str, ...] = ()
+    rates: tuple[float, ...] = ()  # across the failure rate's confidence interval, where it comes from counts
 
     @classmethod
     def of(cls, variables: Mapping[str, Any]) -> Self:
         """From a notebook's globals(), where None means not given. With no policy, the example fills the gaps."""
         check_parameters(variables, INPUTS)
         given = {name: variables[name] for name in INPUTS if variables.get(name) is not None}
-        if "policy" in given or {RATE_OF.get(name, name) for name in given} >= ESSENTIALS:
+        if "policy" in given or {*given, *vocabulary().rivals(given)} >= ESSENTIALS:
             return cls.for_report(given)
         try:
-            filled = overridden(EXAMPLE, given, RATE_OF)
+            filled = vocabulary().overridden(EXAMPLE, given)
             return replace(cls.for_report(filled), from_example=tuple(filled.keys() - given.keys()))
         except ValueError as error:
             raise ValueError(f"{error}. With no policy, the example system supplies the other values") from None
@@ -75,6 +80,8 @@ class Study:
             raise ValueError("reliability_target must be below 1")
         if study.goals and not study.system.policy.repair_rate:
             raise ValueError("the search for a design starts from repair_rate, which must be above 0")
+        if study.rates and not study.rates[0]:  # with no failures seen, only the upper limit says anything
+            return replace(study, system=study.at(study.rates[-1]).system)
         return study
 
     @classmethod
@@ -86,13 +93,25 @@ class Study:
             )
         policy = catalogue.policy_class(catalogue.proper_name(given["policy"]))
         with remarks.collecting() as said:
+            counts = (given.keys() & COUNTS.keys()) - policy.declared.keys()
+            if counts and (way := next((name for name in ("failure_rate", "mtbf") if name in given), None)):
+                remarks.remark(
+                    f"{way} is given, so {' and '.join(sorted(counts))} {'are' if len(counts) > 1 else 'is'} not used"
+                )
+                given, counts = {name: value for name, value in given.items() if name not in counts}, set()
             used = in_one_unit(given, {**INPUTS, **policy.declared})
-            system = catalogue.system(policy, **{k: v for k, v in used.items() if k not in LABELS and k not in GOALS})
+            values = {k: v for k, v in used.items() if k not in LABELS and k not in GOALS and k not in counts}
+            rates: list[float] = []
+            if counts:
+                observed = checked_values(COUNTS, {name: used[name] for name in counts}, "a rate from counts")
+                values["failure_rate"], low, high = estimate_rate(*observed.values())
+                rates = rates_across(low, high)
+            system = catalogue.system(policy, **values)
         goals = checked_values(OPTIONAL_GOALS, {name: used[name] for name in GOALS if name in used}, "a study")
         mission_time = goals.pop("mission_time")
         stated = {name: value for name, value in goals.items() if value is not None}
         name, unit = str(used.get("name", "Design study")), str(used.get("time_unit", ""))
-        return cls(name, system, mission_time, unit, stated, (), dict(given), used, tuple(said))
+        return cls(name, system, mission_time, unit, stated, (), dict(given), used, tuple(said), tuple(rates))
 
     @property
     def declared(self) -> dict[str, Parameter]:
@@ -107,6 +126,19 @@ class Study:
             if known.kind in ("count", "rate", "probability")
         }
         return [name for name, known in numbers.items() if not known.is_required]
+
+    def at(self, failure_rate: float) -> Self:
+        """The same study at a failure rate that is taken as certain."""
+        with remarks.collecting():  # on the system itself, they have been made already
+            return replace(self, system=self.system.replace(failure_rate=failure_rate), rates=())
+
+    def pessimistic(self) -> System:
+        """The system at the failure rate, within its interval, that makes a failure in the mission likeliest."""
+        if not self.rates:
+            return self.system
+        with remarks.collecting():
+            _, rate = largest(lambda rate: self.at(rate).system.unreliability(self.mission_time), self.rates)
+        return self.at(rate).system
 
     def can_fail(self) -> bool:
         """Whether the MTTF is finite, though it may be beyond the range of a float."""
@@ -125,6 +157,8 @@ class Study:
                 (None, None) if t is None else reliability_and_unreliability(system, t)
             ),
         }
+        if self.rates:
+            groups[tuple(BOUNDS)] = self._bounds
         results: dict[str, Any] = dict.fromkeys(RESULTS)
         failures: dict[str, list[str]] = {}
         with remarks.collecting() as said:
@@ -135,5 +169,19 @@ class Study:
                     if not keep_going:
                         raise
                     failures.setdefault(str(error), []).append(names[0])
+        if self.rates and not self.rates[0]:
+            said.append("no failure was observed, so only the pessimistic ends of the results say anything")
         said[:0] = [f"{UNSOLVED}{cause} (no {' or '.join(names)})" for cause, names in failures.items()]
         return results | ({"remark": "; ".join(said)} if said else {})
+
+    def _bounds(self) -> list[float | None]:
+        """The least and the greatest of each result over the failure rate's interval."""
+        results_at = cache(lambda rate: self.at(rate).results())
+        rates = sorted({*self.rates, self.system.fleet.failure_rate})
+
+        def bound(name: str, sign: int) -> float | None:
+            if results_at(rates[0])[name] is None:  # there is no mission
+                return None
+            return sign * largest(lambda rate: sign * results_at(rate)[name], rates)[0]
+
+        return [bound(name, sign) for name in BANDED for sign in (-1, 1)]

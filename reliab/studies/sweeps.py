@@ -21,13 +21,14 @@ from reliab.sheets.headers import Vocabulary
 from reliab.sheets.layout import Sheet
 from reliab.studies.columns import INPUTS, can_do_without, vocabulary
 from reliab.studies.scenarios import read_scenarios, warn_of_unused
-from reliab.studies.study import RESULTS, UNSOLVED, Study
+from reliab.studies.study import BOUNDS, RESULTS, UNSOLVED, Study
 
 Task = dict[int, Study]  # by the position of its row
 
 LEVELS_PER_TASK = 3_000  # about a fifth of a second's work
 TASKS_WORTH_A_PROCESS = 8
 REMARK = "sweep_remark"
+ADDED = [*RESULTS, *BOUNDS, REMARK]
 
 
 def sweep(
@@ -71,7 +72,7 @@ def sweep_sheet(
     The table is indexed by where each row stood in the sheet.
     """
     sheet = without_results(sheet)
-    columns, scenarios = read_scenarios(sheet, known, Study.for_sweep, shared, can_do_without, [*RESULTS, REMARK])
+    columns, scenarios = read_scenarios(sheet, known, Study.for_sweep, shared, can_do_without, ADDED)
     warn_of_unused(scenarios, lambda study: study.optional)
     if doubts := [f"{scenario.where}: {text}" for scenario in scenarios for text in scenario.checked.warnings]:
         warnings.warn(listed(doubts), stacklevel=3)
@@ -98,14 +99,16 @@ def sweep_sheet(
         row.carried | row.values | row.checked.used | {"policy": row.checked.system.policy.name} for row in scenarios
     ]
     columns = list(dict.fromkeys([*columns, *itertools.chain.from_iterable(inputs)]))
-    table = pd.DataFrame(inputs, columns=columns).join(results.reindex(columns=RESULTS).astype(float))
+    table = pd.DataFrame(inputs, columns=columns).join(
+        results.reindex(columns=RESULTS + BOUNDS * any(row.checked.rates for row in scenarios)).astype(float)
+    )
     table.index = pd.Index([scenario.where for scenario in scenarios])
     return table.assign(**{REMARK: results["remark"].to_numpy()}) if "remark" in results else table
 
 
 def without_results(sheet: Sheet) -> Sheet:
     """Drop the columns that an earlier sweep added, so that its output can be edited and used as input."""
-    stale = {i for i, header in enumerate(sheet.headers) if header in (*RESULTS, REMARK)}
+    stale = {i for i, header in enumerate(sheet.headers) if header in ADDED}
     if not set(RESULTS) <= set(sheet.headers):  # the user's own, such as a unit's MTTF or a target
         return sheet
 
@@ -131,14 +134,16 @@ def _in_tasks(studies: list[Study]) -> list[Task]:
                 tasks.append({})
                 levels = 0
             tasks[-1][row] = study
-            levels += (study.system.down_at + 10) / (4 if len(group) >= together.WORTH_IT else 1)
+            levels += (
+                (study.system.down_at + 10) * max(len(study.rates), 1) / (4 if len(group) >= together.WORTH_IT else 1)
+            )
     return tasks
 
 
 def _alike(task: Task) -> list[Task]:
     groups: dict[Hashable, Task] = {}
     for row, study in task.items():
-        groups.setdefault(together.structure(study.system) or row, {})[row] = study
+        groups.setdefault((not study.rates and together.structure(study.system)) or row, {})[row] = study
     return list(groups.values())
 
 

@@ -1,7 +1,8 @@
 """The sentences of a design study, which must be true of any system, however extreme."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
+from dataclasses import replace
 from decimal import ROUND_CEILING, Context
 from typing import Any
 
@@ -9,6 +10,8 @@ import pandas as pd
 
 from reliab.display.tables import as_markdown
 from reliab.display.text import Verbatim, number, percent, plain
+from reliab.models.estimation import COUNTS
+from reliab.models.optimisation import with_spares
 from reliab.models.parameters import MEAN_TIMES, RATE_OF
 from reliab.sheets import units
 from reliab.studies.study import Study
@@ -45,8 +48,10 @@ class Wording:
         ]
         if results["availability"] == 0:
             points.append("In the end it **stays down**, because repair stops for good. Check its threshold and rates.")
+        if study.rates:
+            points.append(self._doubt(results))
         if self.target is not None:
-            points.append(f"It **{'meets' if risk <= 1 - self.target else 'misses'}** the target of {self._target}.")
+            points.append(self._verdict(results))
         cautions = [f"**Warning:** {plain(text)}." for text in study.warnings]
         if study.from_example:
             cautions.append(
@@ -60,15 +65,16 @@ class Wording:
         return "\n\n".join([opening, "\n".join(f"- {point}" for point in points), *(f"> {text}" for text in cautions)])
 
     def curve(self, failed_by: "pd.Series[float]") -> str:
+        band = " The band covers the failure rate's confidence interval." * bool(self.study.rates)
         end = (
             f"At {self.duration(failed_by.index[-1], 6)}, the chance of a failure is {self.chance(failed_by.iloc[-1])}"
         )
-        return f"The dotted line ends the mission. {end}."
+        return f"The dotted line ends the mission. {end}.{band}"
 
     def ranking(self, elasticities: "pd.Series[float]") -> str:
         """`elasticities` are by label, the largest first."""
         if elasticities.empty:
-            return "The system may never fail, so its MTTF has no sensitivity to any parameter."
+            return "The MTTF is infinite, or too long to resolve, so the parameters cannot be ranked."
         first = elasticities.iloc[0]
         rise = 0.1 ** max(0, math.ceil(math.log10(abs(first) / 9)))  # in percent: small enough for a slope to hold
         return (
@@ -97,6 +103,11 @@ class Wording:
         table = as_markdown(pd.DataFrame(rows))
         return table if self.study.can_fail() else table.replace("over 1e308", "infinite")
 
+    def doubts(self, cases: Mapping[str, Mapping[str, Any]], refusals: Collection[str]) -> str:
+        """The results under other assumptions, and why any were not tried."""
+        reasons = [f"Some cases were left out: {plain(reason)}." for reason in dict.fromkeys(refusals)]
+        return "\n\n".join([self.comparison(cases, "assumption"), *reasons])
+
     def design(self, designs: pd.DataFrame | None) -> str:
         """What a search found. `designs` is None if none was made."""
         if self.target is None:
@@ -122,6 +133,7 @@ class Wording:
             f"The present one costs {number(own, 3)}.": len(goals) > 1,
             f"No costs were given. The design with the fewest spares has {choice}.": len(goals) == 1,
             covered: True,
+            **self._robustness(int(best["spares"]), rate),
             "That rate is the slowest searched, so a slower one may do too.": best["repair_rate"] == slowest,
             "Those are the fewest spares searched, so fewer may do too.": best["spares"] == stock[0] > 0,
             "Those are the most spares searched, so more may cost less.": best["spares"] == stock[-1]
@@ -143,14 +155,51 @@ class Wording:
         """Every value that was used, beside what was typed where that differs."""
         study = self.study
         used = study.system.parameters | {"mission_time": study.mission_time} | study.goals
-        used |= {name: value for name, value in study.used.items() if name in MEAN_TIMES}
+        used |= {name: value for name, value in study.used.items() if name in MEAN_TIMES | COUNTS}
         rows = [
             (known.meaning, known.symbol, f"`{name}`", used[name], self._source(name))
-            for name, known in (study.declared | MEAN_TIMES).items()
+            for name, known in (study.declared | MEAN_TIMES | COUNTS).items()
             if name in used
         ]
         table = pd.DataFrame(rows, columns=["meaning", "symbol", "name", "value used", "given as"], dtype=object)
         return f"Times are in {plain(self.unit)}, and rates are per one of them.\n\n{as_markdown(table, fmt='.6g')}"
+
+    def _doubt(self, results: Mapping[str, Any]) -> str:
+        used, rates = self.study.used, self.study.rates
+        confidence = used.get("confidence", COUNTS["confidence"].default)
+        seen = f"{_counted(used['observed_failures'], 'failure')} in {self.duration(used['observed_time'], 6)}"
+        if not rates[0]:
+            return (
+                f"With {seen}, all that can be said is that the failure rate is below {rates[-1]:.2g}, at "
+                f"{50 * (1 + confidence):.6g}% confidence. **This report takes that limit.** Up to it, the MTTF is at least "
+                f"{self.duration(results['mttf_low'], 2)}, and the chance of a failure at most {self.chance(results['unreliability_high'])}."
+            )
+        life, risk = ([results[f"{name}_{end}"] for end in ("low", "high")] for name in ("mttf", "unreliability"))
+        return (
+            f"Those figures rest on {seen}, which put the failure rate between {rates[0]:.2g} and {rates[-1]:.2g}, at "
+            f"{100 * confidence:.6g}% confidence. So the MTTF may be **from {number(life[0], 2)} to "
+            f"{self.duration(life[1], 2)}**, and the chance of a failure from {' to '.join(map(self.chance, risk))}."
+        )
+
+    def _verdict(self, results: Mapping[str, Any]) -> str:
+        allowed, across = 1 - (self.target or 0), " across the whole of that range" * bool(self.study.rates)
+        low, high = (results.get(f"unreliability_{end}", results["unreliability"]) for end in ("low", "high"))
+        if low <= allowed < high:
+            return f"The data **cannot tell** whether it meets the target of {self._target}: it does in only part of that range."
+        return f"It **{'meets' if high <= allowed else 'misses'}** the target of {self._target}{across}."
+
+    def _robustness(self, spares: int, rate: float) -> dict[str, bool]:
+        """Under vacations, another design may have its worst case at another failure rate."""
+        if not self.study.rates:
+            return {}
+        worst = replace(
+            self.study, system=with_spares(self.study.system, spares).replace(repair_rate=rate)
+        ).pessimistic()
+        risk, taken = worst.unreliability(self.study.mission_time), self.study.pessimistic().fleet.failure_rate
+        return {
+            f"It is designed for the pessimistic failure rate, {taken:.2g}.": True,
+            f"**At {worst.fleet.failure_rate:.2g} it still misses the target.**": risk > 1 - (self.target or 0),
+        }
 
     @property
     def _target(self) -> str:
@@ -171,6 +220,8 @@ class Wording:
         if name in typed:
             return Verbatim(", ".join(map(str, pd.Series(typed[name]))) if has_unit(typed[name]) else "")
         means = [mean for mean, rate in RATE_OF.items() if rate == name and mean in typed]
+        if name == "failure_rate" and self.study.rates:
+            return "from the counts"
         return f"from `{means[0]}`" if means else "the default"
 
 

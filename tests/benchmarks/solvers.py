@@ -147,12 +147,9 @@ def large_mttf():
 
 
 def plant(states):
-    """A fleet with 200 repairmen who are nearly always busy, per hour. Its chain has so many states."""
-    units = max(10_000, 2 * states)
-    load = 1 + 0.15 * states / units - 25 / states
-    return reliab.system(
-        "always-on", units=units, min_units=units - states + 2, repairmen=200, mttr=8, mtbf=units * 8 / 200 / load
-    )
+    """10,000 units whose 200 repairmen fall slowly behind, and enough spares for so many states."""
+    load = 1 + 0.8 * states / (25 * 87_600)
+    return reliab.system("always-on", units=10_000, spares=states - 2, repairmen=200, mttr=8, mtbf=400 / load)
 
 
 def by_bdf(system, times):
@@ -182,7 +179,7 @@ def large_curve():
         if states == 3_000:
             with multiprocessing.Pool(1) as pool:  # Storm cannot be interrupted from within
                 started, run = time.perf_counter(), pool.apply_async(by_storm, [states, 87_600])
-                run.wait(120)
+                run.wait(60)
                 gap = f"off by {abs(run.get() / chance - 1):.0e}" if run.ready() else "stopped"
                 yield against(f"  one time, Storm ({gap})", time.perf_counter() - started, one)
 

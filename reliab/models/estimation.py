@@ -1,0 +1,52 @@
+"""A failure rate from a count of failures, and the range of a result over its confidence interval."""
+
+import math
+from collections.abc import Callable, Sequence
+
+import numpy as np
+import pandas as pd
+
+from reliab.models.parameters import Parameter, checked_values
+
+COUNTS = {
+    "observed_failures": Parameter("n", "failures observed", "count"),
+    "observed_time": Parameter("T", "operating time observed, summed over the units", "time"),
+    "confidence": Parameter("1 − α", "confidence of the failure rate's interval", "probability", 0.9),
+}
+
+
+def estimate_rate(failures: int, time: float, confidence: float = 0.9) -> "pd.Series[float]":
+    """The rate's `estimate`, and the `low` and `high` ends of its two-sided chi-square interval.
+
+    The time of observation is fixed beforehand. With no failures `low` is 0, so `high` is a one-sided limit, at the
+    confidence (1 + confidence) / 2.
+    """
+    from scipy.special import gammaincinv  # half of a chi-square's quantile, without the slow import of scipy.stats
+
+    given = dict(zip(COUNTS, (failures, time, confidence), strict=True))
+    failures, time, confidence = checked_values(COUNTS, given, "estimate_rate").values()
+    if not time or confidence in (0, 1):
+        raise ValueError("observed_time must be above 0" if not time else "confidence must be above 0 and below 1")
+    low = gammaincinv(failures, (1 - confidence) / 2) if failures else 0.0
+    return pd.Series({"estimate": failures, "low": low, "high": gammaincinv(failures + 1, (1 + confidence) / 2)}) / time
+
+
+def rates_across(low: float, high: float) -> list[float]:
+    """Rising rates that cover an interval, with one just inside each end, to show which way a result leaves it."""
+    least = low or high / 1e4
+    inside = np.geomspace(least * 1.001, high / 1.001, max(7, math.ceil(4 * math.log10(high / least))))
+    return sorted({low, *inside.clip(low, high).tolist(), high})
+
+
+def largest(measure: Callable[[float], float], rates: Sequence[float]) -> tuple[float, float]:
+    """A measure's largest value over the rates' range, and where. Under vacations, that need not be at an end."""
+    values = list(map(measure, rates))
+    found = list(zip(values, rates, strict=True))
+    for i in range(1, len(rates) - 1):
+        if math.isfinite(values[i]) and values[i] - max(values[i - 1], values[i + 1]) > 1e-9 * abs(values[i]):
+            from scipy import optimize
+
+            bounds, options = (rates[i - 1], rates[i + 1]), {"xatol": 1e-6 * rates[i]}
+            peak = optimize.minimize_scalar(lambda rate: -measure(rate), bounds=bounds, options=options)  # type: ignore[call-overload]
+            found.append((-float(peak.fun), float(peak.x)))
+    return max(found)
