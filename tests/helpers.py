@@ -8,12 +8,17 @@ import shlex
 import subprocess
 import sys
 import time
+import warnings
 from pathlib import Path
+from unittest import mock
 
 import nbformat
 import pytest
 
 import reliab
+from reliab import notebook as nb
+from reliab.display.figures import lay_out
+from reliab.reports.writing import WORKBOOK_ONLY, without_cells
 from tests.examples import blocks, run_block
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -89,6 +94,23 @@ def write_notebook(path, parameters, *cells):
     rest = [nbformat.v4.new_code_cell(cell) if isinstance(cell, str) else cell for cell in cells]
     nbformat.write(nbformat.v4.new_notebook(cells=[first, *rest]), path)
     return path
+
+
+def run_here(notebook, **values):
+    """What a report would say, from running the notebook's cells in this process. Its figures are laid out too."""
+    said, variables = [], {}
+
+    def show_figure(caption, *panels):
+        said.append(caption)
+        lay_out(panels)
+
+    with mock.patch.multiple(nb, say=said.append, show_figure=show_figure), warnings.catch_warnings(action="error"):
+        for cell in without_cells(notebook, WORKBOOK_ONLY).cells:
+            if cell.cell_type == "code":
+                exec(cell.source, variables)
+                variables |= values if "parameters" in cell.metadata.get("tags", []) else {}
+                variables |= {"print": said.append, "display": mock.Mock()}
+    return " ".join(" ".join(said).split())
 
 
 def shown_text(notebook):

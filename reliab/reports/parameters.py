@@ -30,7 +30,7 @@ TYPES = {kind.__name__.lower(): kind for kind in KINDS}
 
 
 class NotebookParameters:
-    """A notebook's metadata may say that it is a "study" or a "paper", which take declared parameters, or reads a "log"."""
+    """A notebook's metadata may say that it is a "study" or a "paper", or that it reads a "log"."""
 
     def __init__(self, notebook: NotebookNode) -> None:
         self.kind = notebook.metadata.get("reliab", {}).get("kind")
@@ -108,7 +108,7 @@ class NotebookParameters:
 
 
 def _with_checked_log(values: dict[str, Any]) -> dict[str, Any]:
-    """The kernel runs in the notebook's folder, so it gets the log's whole path. A bad log is refused before it starts."""
+    """The kernel runs in the notebook's folder, so it gets the whole path. A bad log is refused before it starts."""
     for name in values.keys() & {"units", "min_units", "repairmen"}:
         Fleet.declared["units"].checked(name, values[name])
     if "log" not in values:

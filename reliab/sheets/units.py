@@ -18,7 +18,8 @@ MULTIPLES = {"k": "1e3", "thousand": "1e3", "million": "1e6", "billion": "1e9"}
 SHORTHANDS = {"fit": "/1e9 h", "fits": "/1e9 h", "fpmh": "/1e6 h", "p.a.": "/a", "p.a": "/a", "% p.a.": "%/a"}
 UNIT = re.compile(
     r"(?P<scale>%|1e-\d\d?)? ?(?:(?:failures?|repairs?|events?|f|1)? ?(?P<per>/|per\b))? ?"
-    rf"(?P<many>[1-9]\d{{0,9}}(?:e\d\d?)?|{'|'.join(MULTIPLES)})? ?(?:(?:operating|unit|calendar|pump|machine|server)[ -])?"
+    rf"(?P<many>[1-9]\d{{0,9}}(?:e\d\d?)?|{'|'.join(MULTIPLES)})? ?"
+    r"(?:(?:operating|unit|calendar|pump|machine|server)[ -])?"
     r"(?P<word>[a-z]+)\.?(?P<inverse>\^?-1)?"
 )
 EXAMPLES = {"time": "h, days, weeks or years", "rate": "1/h, per year, %/year or FIT"}

@@ -171,8 +171,9 @@ class Wording:
         if not rates[0]:
             return (
                 f"With {seen}, all that can be said is that the failure rate is below {rates[-1]:.2g}, at "
-                f"{50 * (1 + confidence):.6g}% confidence. **This report takes that limit.** Up to it, the MTTF is at least "
-                f"{self.duration(results['mttf_low'], 2)}, and the chance of a failure at most {self.chance(results['unreliability_high'])}."
+                f"{50 * (1 + confidence):.6g}% confidence. **This report takes that limit.** Up to it, the MTTF is "
+                f"at least {self.duration(results['mttf_low'], 2)}, and the chance of a failure is at most "
+                f"{self.chance(results['unreliability_high'])}."
             )
         life, risk = ([results[f"{name}_{end}"] for end in ("low", "high")] for name in ("mttf", "unreliability"))
         return (
@@ -185,7 +186,7 @@ class Wording:
         allowed, across = 1 - (self.target or 0), " across the whole of that range" * bool(self.study.rates)
         low, high = (results.get(f"unreliability_{end}", results["unreliability"]) for end in ("low", "high"))
         if low <= allowed < high:
-            return f"The data **cannot tell** whether it meets the target of {self._target}: it does in only part of that range."
+            return f"The data **cannot tell** whether it meets the target of {self._target}: part of that range does."
         return f"It **{'meets' if high <= allowed else 'misses'}** the target of {self._target}{across}."
 
     def _robustness(self, spares: int, rate: float) -> dict[str, bool]:

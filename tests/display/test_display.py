@@ -124,3 +124,15 @@ def test_a_small_fleet_has_its_failure_rates_written_out():
 def test_a_rule_that_differs_is_told_where():
     with pytest.raises(ValueError, match=r"from \(0, 1\) to \(0, 0\) is 10 in one and 9 in the other"):
         nb.check_same(example("always-on"), example("always-on", repair_rate=9))
+
+
+def test_the_explorer_changes_the_shape_of_a_repair():
+    system = example("multiple-vacation")
+    explorer = Explorer((system,), 10)
+    explorer.sliders["repair_cv"].value = 2
+    explorer.sliders["repair_distribution"].value = "lognormal"
+    assert nb.number(system.replace(repair_distribution="lognormal", repair_cv=2).mttf(), 6) in explorer.readout.value
+    explorer.sliders["repair_distribution"].value = "fixed"
+    explorer.sliders["common_cause_fraction"].value = 0.1
+    changed = system.replace(repair_distribution="fixed", common_cause_fraction=0.1)
+    assert nb.number(changed.mttf(), 6) in explorer.readout.value

@@ -1,19 +1,16 @@
 import re
-import warnings
 from pathlib import Path
 
 import pypdf
 import pytest
 
-from reliab import notebook as nb
-from reliab.display.figures import lay_out
 from reliab.reports.parameters import NotebookParameters
-from reliab.reports.writing import WORKBOOK_ONLY, without_cells
 from reliab.running.kernel import read_notebook
 from reliab.studies.columns import INPUTS
-from tests.helpers import OWN, ROOT, SCENARIOS, page_text
+from tests.helpers import OWN, ROOT, SCENARIOS, page_text, run_here
 
 STUDY = read_notebook(ROOT / "notebooks" / "06_design_study.ipynb")
+COUNTS = {"failure_rate": None, "observed_time": 3000}
 AWKWARD = r'<b>Pump #3</b> $x$ "A" \(y\) a_b *c* [d](e) {f} `g` @h'
 
 
@@ -34,24 +31,6 @@ def test_a_study_in_pdf_keeps_its_name_as_text(cli, tmp_path):
     assert status == 0 and AWKWARD.replace(" ", "") in "".join(text.split()) and "illustrative example" in text
 
 
-@pytest.fixture
-def study_text(monkeypatch):
-    """What the notebook says, from running its cells in this process."""
-
-    def run(**values):
-        said, variables = [], {}
-        monkeypatch.setattr(nb, "say", said.append)
-        monkeypatch.setattr(nb, "show_figure", lambda caption, *panels: (said.append(caption), lay_out(panels)))
-        with warnings.catch_warnings(action="error"):
-            for cell in without_cells(STUDY, WORKBOOK_ONLY).cells:
-                if cell.cell_type == "code":
-                    exec(cell.source, variables)
-                    variables |= values if "parameters" in cell.metadata.get("tags", []) else {}
-        return " ".join(" ".join(said).split())
-
-    return run
-
-
 @pytest.mark.parametrize(
     ("values", "sentence"),
     [
@@ -62,14 +41,23 @@ def study_text(monkeypatch):
         ({"mission_time": 0}, "is **100%**"),
         ({"repair_rate": 0}, "stays down"),
         ({"spares": 20, "reliability_target": 0.9}, "fewer may do too"),
-        ({"failure_rate": 1, "spares": 1300, "reliability_target": 0.9}, "takes too long"),
+        (
+            {"failure_rate": 1, "spares": 130, "repair_distribution": "fixed", "reliability_target": 0.9},
+            "takes too long",
+        ),
+        ({"repairmen": 2, "min_units": 1, "spares": 1}, "left out: with 2 unit(s) failed, several repairs"),
+        ({"spares": 1, "repair_distribution": "fixed", "reliability_target": 0.999}, "| 1% of failures have a common"),
+        (COUNTS | {"observed_failures": 3, "reliability_target": 0.98}, "The data **cannot tell** whether it meets"),
+        (COUNTS | {"observed_failures": 3, "reliability_target": 0.9}, "**meets** the target of 90% across the whole"),
+        (COUNTS | {"observed_failures": 3, "reliability_target": 0.999}, "for the pessimistic failure rate, 0.0026."),
+        (COUNTS | {"observed_failures": 0}, "the failure rate is below 0.001, at 95% confidence"),
         ({"mtbf": 10}, "**Warning:** failure&#95;rate (0\\.001) and mtbf (10) disagree"),
         ({"failure_rate": "500 FIT", "time_unit": "days"}, "`failure_rate` | 1.2e-05 | 500 FIT |"),
     ],
 )
-def test_extreme_studies_say_so_in_words(study_text, values, sentence):
+def test_extreme_studies_say_so_in_words(values, sentence):
     own = {"policy": "always-on", "units": 2, "failure_rate": 1e-3, "repair_rate": 1, "mission_time": 10}
-    text = study_text(**own | values)
+    text = run_here(STUDY, **own | values)
     assert sentence in text and not re.search(r"\b(nan|inf)\b", text)
 
 
