@@ -104,7 +104,10 @@ def run_here(notebook, **values):
         said.append(caption)
         lay_out(panels)
 
-    with mock.patch.multiple(nb, say=said.append, show_figure=show_figure), warnings.catch_warnings(action="error"):
+    with (
+        mock.patch.multiple(nb, say=said.append, show_figure=show_figure, show_table=mock.Mock()),
+        warnings.catch_warnings(action="error"),
+    ):
         for cell in without_cells(notebook, WORKBOOK_ONLY).cells:
             if cell.cell_type == "code":
                 exec(cell.source, variables)

@@ -11,7 +11,7 @@ import numpy as np
 
 from reliab.markov.durations import Duration
 from reliab.markov.limits import in_time
-from reliab.markov.squaring import INVERSE_FACTORIALS, Array
+from reliab.markov.squaring import HEADROOM, INVERSE_FACTORIALS, Array
 
 POINTS, WEIGHTS = np.polynomial.legendre.leggauss(12)
 POINTS, WEIGHTS = (POINTS + 1) / 2, WEIGHTS / 2
@@ -23,7 +23,9 @@ def averaged(rates: Array, leaks: Array, duration: Duration, s: Array) -> tuple[
     size = len(leaks)
     powers, pace = _powers(rates, leaks, 1 / duration.mean)
     times, to_fire, to_stay = _nodes(duration, size, pace, s)
-    is_possible = powers[:, :size, :size].any(axis=0) if len(powers) > size else np.ones((size, size), bool)
+    is_possible = rates + np.eye(size) > 0
+    for _ in range(size.bit_length()):  # paths of twice the length each time
+        is_possible = is_possible.astype(float) @ is_possible > 0
     totals, plain = np.zeros((is_possible.sum(), 2, len(s)), s.dtype), np.zeros(1)
     for first in in_time(range(0, len(times), CHUNK)):
         chunk = slice(first, first + CHUNK)
@@ -34,7 +36,7 @@ def averaged(rates: Array, leaks: Array, duration: Duration, s: Array) -> tuple[
         totals += sums.view(s.dtype).reshape(totals.shape)
         # The far tail decides the rarest entry, so stop only when even that one cannot feel the rest.
         plain, end = plain + to_fire[chunk] @ chances, times[chunk][-1]
-        if duration.survival(end) * (1 + end / duration.mean) < 1e-14 * np.min(plain):
+        if duration.survival(end) * (1 + end / duration.mean) < (1e-9 if s.any() else 1e-14) * np.min(plain):
             break
     both = np.zeros((2, size, size, len(s)), s.dtype)
     both[:, is_possible] = totals.swapaxes(0, 1)
@@ -58,12 +60,14 @@ def _exponentials(powers: Array, jumps: Array) -> Array:
     halvings = np.maximum(np.frexp(jumps)[1] - 1, 0)
     short = np.ldexp(jumps, -halvings)[:, None]
     weights = np.exp(-short) * short ** np.arange(len(powers)) * INVERSE_FACTORIALS[: len(powers)]
-    result = np.tensordot(weights, powers, 1)
+    weights[weights < 1e-300] = 0
+    result = np.tensordot(weights * HEADROOM, powers, 1)
     for done in in_time(range(halvings[-1])):
         longer = result[np.searchsorted(halvings, done, side="right") :]
+        longer[longer < 1e-300 * HEADROOM] = 0  # subnormal products are a hundred times slower
         longer[:] = longer @ longer
-        longer /= longer.sum(axis=2, keepdims=True)  # or rounding would double at every square
-    return result
+        longer *= HEADROOM / longer.sum(axis=2, keepdims=True)  # or rounding would double at every square
+    return np.where(result < 1e-300 * HEADROOM, 0, result) / HEADROOM
 
 
 def _nodes(duration: Duration, size: int, pace: float, s: Array) -> tuple[Array, Array, Array]:

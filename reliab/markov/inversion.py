@@ -47,7 +47,10 @@ class Inversion:
                 values[i], earlier = (series[:, :end] @ _taper(end) for end in (size, size - 1 - size // 16))
                 errors[i] = abs(values[i] - earlier).max()
                 rounding = 1e-16 * math.sqrt(self.states) * abs(series).sum(axis=1).max()
-                if errors[i] <= max(self.tolerance * abs(values[i]).max(), rounding) or size >= self.most_groups:
+                if (
+                    errors[i] <= max(self.tolerance * abs(values[i]).max(), rounding, 1e-305)
+                    or size >= self.most_groups
+                ):
                     errors[i] = rounding + errors[i] * (17 if size >= self.most_groups else 1)  # as slow as 1 / k
                     del terms[i]
                 groups[i] = 2 * size

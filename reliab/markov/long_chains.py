@@ -38,7 +38,7 @@ def sides(rows: Rows, edges: Edges, start: int, members: set[int], times: Array,
     for side, chance in enumerate([1 - far, far] if is_member[start] else [far, 1 - far]):
         doubtful = errors > np.maximum(PROMISED * chance, limits.SMALLEST_FLOAT)  # such as a tiny reliability
         if doubtful.any():
-            if len(rows) <= limits.MAX_DENSE_STATES or transient.seconds(edges, times[doubtful]) < BEARABLE:
+            if transient.seconds(edges, times[doubtful]) < BEARABLE:
                 chance[doubtful] = exactly(times[doubtful])[side]
             else:
                 error, chance[chance < errors] = errors[doubtful].max(), 0

@@ -134,9 +134,16 @@ class TimedChain(Chain):
             cells = sum(len(members) ** 2 for members in self._components(())) + len(self.states) * staying.shape[1]
             periods = sorted({duration.mean for duration in self._clocks.durations if duration.is_regular})
             batch = max(40, min(600, 3_000_000 // cells))  # few, so that each batch gets a quadrature to suit it
-            inversion = Inversion(transform, len(self.states), PROMISED / 40, batch, MAX_GROUPS, periods=periods)
+            inversion = Inversion(
+                transform,
+                len(self.states),
+                PROMISED / 40,
+                batch,
+                MAX_GROUPS // (4 if cells > 2_000 else 1),
+                periods=periods,
+            )
             result[later], errors = inversion.at(times[later], np.zeros(later.sum()))
-            if (errors > PROMISED * abs(result[later]).max(axis=1)).any():
+            if (errors > PROMISED * abs(result[later]).max(axis=1) + SMALLEST_RESOLVED).any():
                 remark(
                     f"a result at a time may be off by more than {PROMISED:.0e} of itself, by up to {errors.max():.0e}"
                 )

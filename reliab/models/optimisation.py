@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable
+from functools import cache
 from itertools import accumulate
 
 import numpy as np
@@ -62,11 +63,12 @@ def cheapest_designs(
         if count < system.fleet.total_spares and stays_down(stocked) and not stays_down(system):
             continue
 
+        @cache
         def risk(rate: float, stocked: System = stocked) -> float:
             with remarks.collecting():  # too small to hold is small enough
                 return float(stocked.replace(repair_rate=rate).unreliability(mission_time))
 
-        rate = _slowest_rate(risk, 1 - reliability_target, low, high)
+        rate = _slowest_rate(risk, 1 - reliability_target, low, high, 1e-5 if system.policy.timings else 1e-10)
         if rate is not None:
             designs.append((count, rate, spare_cost * count + repair_rate_cost * rate, risk(rate)))
     table = pd.DataFrame(designs, columns=["spares", "repair_rate", "cost", "unreliability"])
@@ -88,7 +90,9 @@ def with_spares(system: System, count: int) -> System:
     return system.replace(spares=np.diff(totals))
 
 
-def _slowest_rate(risk: Callable[[float], float], allowed: float, low: float, high: float) -> float | None:
+def _slowest_rate(
+    risk: Callable[[float], float], allowed: float, low: float, high: float, precision: float
+) -> float | None:
     """Scan upwards before solving: under vacations, faster repair can raise the risk, so it may cross twice."""
     from scipy import optimize  # a slow import, which a sweep should not pay for
 
@@ -103,6 +107,8 @@ def _slowest_rate(risk: Callable[[float], float], allowed: float, low: float, hi
     best = int(np.argmin(excesses))
     failing, meeting = rates[max(best - 1, 0)], rates[best]
     if excesses[best] > 0:  # the target may still be met in a dip between two scanned rates
+        if (meeting == high and excess(high / 1.001) >= excesses[best]) or low == high:  # still falling at the end
+            return None
         bounds = failing, rates[min(best + 1, SCAN_POINTS - 1)]
         dip = optimize.minimize_scalar(excess, bounds=bounds, options={"xatol": 1e-4 * meeting})
         if dip.fun > 0:
@@ -110,5 +116,5 @@ def _slowest_rate(risk: Callable[[float], float], allowed: float, low: float, hi
         meeting = float(dip.x)
     if failing == meeting:
         return low
-    root = optimize.brentq(excess, failing, meeting, xtol=1e-10 * failing)
-    return float(min(root * (1 + 1e-9), meeting))  # just on the side that meets the target
+    root = optimize.brentq(excess, failing, meeting, xtol=precision * failing)
+    return float(min(root * (1 + 10 * precision), meeting))  # just on the side that meets the target

@@ -1,7 +1,7 @@
 """Read a failure log as a maintenance system exports it."""
 
 import re
-from datetime import date, datetime, time
+from datetime import date, datetime
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -104,15 +104,15 @@ def _columns(table: Sheet) -> tuple[list[list[int]], str]:
     chosen, units = [], set()
     for name in HEADERS.expected:
         places = [i for _, i, column in known if column.name == name]
-        first = {i: next((row[i] for _, row in table.rows if row[i:] and row[i] is not None), "0") for i in places}
-        clocks = [i for i in places if isinstance(first[i], time) or re.fullmatch(dates.CLOCK, str(first[i]).lower())]
-        # A column headed Fault may hold words, and not times.
-        places = [
-            i for i in places if i not in clocks and (name == "unit" or re.search(r"\d|^(open|n/a)", str(first[i])))
-        ]
+        cells = {
+            i: [str(row[i]).lower() for _, row in table.rows[:99] if row[i:] and row[i] is not None] for i in places
+        }
+        clocks = [i for i in places if cells[i] and all(re.fullmatch(dates.CLOCK, cell) for cell in cells[i])]
+        words = [i for i in places if cells[i] and not any(re.search(r"\d", x) or x in STILL_OPEN for x in cells[i])]
+        places = [i for i in places if name == "unit" or i not in clocks + words]  # a column headed Fault may be words
         if not places:
             raise ValueError(f"{table.name} has no column {name}, among {listed(list(map(repr, table.headers)))}")
-        chosen.append(places[:1] + clocks[:1])
+        chosen.append(places[:1] + clocks[:1] * (name != "unit"))
         units |= {column.unit for _, i, column in known if i == places[0] and column.unit}
         if places[1:]:
             others = listed([repr(table.headers[i]) for i in places[1:]])

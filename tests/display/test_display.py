@@ -94,7 +94,8 @@ def test_every_slider_can_go_to_both_ends(policy):
                     assert "cannot be more than units" in explorer.readout.value
                 else:
                     with remarks.collecting():
-                        mttf = example(policy).replace(**values).mttf()
+                        stated = {name: value for name, value in values.items() if not name.endswith("_cv")}
+                        mttf = example(policy).replace(**stated).mttf()
                     assert nb.number(mttf, 6) in explorer.readout.value and "nan" not in explorer.readout.value
             explorer.reset()
 

@@ -42,7 +42,13 @@ def test_a_study_in_pdf_keeps_its_name_as_text(cli, tmp_path):
         ({"repair_rate": 0}, "stays down"),
         ({"spares": 20, "reliability_target": 0.9}, "fewer may do too"),
         (
-            {"failure_rate": 1, "spares": 130, "repair_distribution": "fixed", "reliability_target": 0.9},
+            {
+                "failure_rate": 0.45,
+                "mission_time": 1e4,
+                "spares": 130,
+                "repair_distribution": "fixed",
+                "reliability_target": 0.9,
+            },
             "takes too long",
         ),
         ({"repairmen": 2, "min_units": 1, "spares": 1}, "left out: with 2 unit(s) failed, several repairs"),

@@ -107,7 +107,7 @@ def test_a_policy_from_a_notebook_runs_in_processes_and_a_crash_costs_one_row():
 
 
 def test_a_serial_sweep_keeps_to_its_timeout(sweep):
-    status, out, err = sweep(CLEAN + "Slow,always-on,1e9,10,2900,0.11,0,1,,\n", "--timeout", 1, "--jobs", 1)
+    status, out, err = sweep(CLEAN + "Slow,n-policy,1e9,10,1400,0.01,0,1,1399,\n", "--timeout", 1, "--jobs", 1)
     assert status == 1 and "row 4: not solved: it was stopped at the timeout of 1 s" in err
     assert list(pd.read_csv(io.StringIO(out)).reliability.isna()) == [False, False, True]
 
