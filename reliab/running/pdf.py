@@ -34,8 +34,10 @@ def to_pdf(document: BeautifulSoup) -> bytes:
     _link(document)
     for tag in document.select("script, style"):
         tag.decompose()
+    for box in document.select("input[type=checkbox]"):
+        box.replace_with("☑ " if box.has_attr("checked") else "☐ ")
     for tag in document.select("video, audio, canvas, iframe, input, select"):
-        tag.replace_with(fragment(missing(f"a {tag.name} element, which needs a browser")))
+        tag.replace_with(fragment(missing(f"the element <{tag.name}>, which needs a browser")))
     for summary in document.select("summary, caption"):  # a title above what it names
         title = document.new_tag("p")
         (summary.parent or summary).insert_before(title)

@@ -40,6 +40,7 @@ def convert(name: str, raw: Any, expected: Expected, mark: DecimalMark = "", uni
 def _container(name: str, raw: Any, kind: type, item_kind: type | None) -> Any:
     if isinstance(raw, str):
         raw = _parsed(raw) if raw.startswith(("[", "(", "{")) else split(name, raw)
+        raw = raw.split(",") if isinstance(raw, str) and raw and kind is not dict else raw  # 3,4 is two items
     if isinstance(raw, dict) != (kind is dict):
         example = '{"a": 1}' if kind is dict else "[1, 2]"
         raise ValueError(f"{name} must be a {kind.__name__}, such as {example}, not {raw!r}")

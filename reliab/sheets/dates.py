@@ -2,12 +2,12 @@
 
 import re
 from collections.abc import Iterable
-from datetime import UTC, date, datetime, time
+from datetime import UTC, date, datetime, time, timedelta
 
 MONTHS = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"]
 CLOCK = (
     r"(?P<hour>\d\d?):(?P<minute>\d\d)(?::(?P<second>\d\d(?:[.,]\d+)?))? ?(?P<half>[ap])?\.?(?:m\.?)?"
-    r" ?(?P<zone>z|utc|gmt|[+-]\d\d(?::?\d\d)?)?"
+    r" ?(?P<zone>z|utc|gmt)?(?:(?P<sign>[+-])(?P<offset>\d\d?):?(?P<odd>\d\d)?)?"
 )
 DATE = re.compile(
     r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? )?"
@@ -19,6 +19,14 @@ DATE = re.compile(
 
 def matched(text: str) -> re.Match[str] | None:
     return DATE.fullmatch(" ".join(text.lower().split()))
+
+
+def spelt_out(cell: object) -> str | None:
+    """A compact date, such as 20250304 or 202503041330, in ISO form."""
+    digits = re.fullmatch(
+        r"((?:19|20)\d\d)(0[1-9]|1[012])([0-3]\d)(?:t?(\d\d)(\d\d)(\d\d)?)?(?:\.0)?", str(cell).lower()
+    )
+    return digits and "{}-{}-{} {}:{}:{}".format(*digits.groups("00"))
 
 
 def is_day_first(dates: Iterable[tuple[str, re.Match[str]]]) -> bool | None:
@@ -53,11 +61,12 @@ def as_datetime(value: re.Match[str] | date, day_first: bool | None) -> datetime
         int(year) + (0 if len(year) == 4 else 2000 if int(year) < 69 else 1900),
         int(month) if month.isdigit() else MONTHS.index(month[:3]) + 1,
         int(day),
-        hour % 12 + 12 * (value["half"] == "p") if value["half"] else hour,
+        hour % 12 + 12 * (value["half"] == "p") if value["half"] else hour * (hour != 24),
         int(value["minute"] or 0),
         int(second),
         int(second % 1 * 1e6),
+    ) + timedelta(days=hour == 24)
+    ahead = timedelta(hours=int(value["offset"] or 0), minutes=int(value["odd"] or 0)) * (
+        -1 if value["sign"] == "-" else 1
     )
-    if not (zone := value["zone"]):
-        return moment
-    return datetime.fromisoformat(moment.isoformat() + ("Z" if zone.isalpha() else zone)).astimezone(UTC)
+    return (moment - ahead).replace(tzinfo=UTC) if value["zone"] or value["sign"] else moment

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections import Counter
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -16,13 +17,13 @@ from reliab.sheets.values import CURRENCY
 NEAR = 0.75  # how like a missing name a header must be, to be taken for a misspelling of it
 VERY_NEAR = 0.93  # and how like a name that has its own column: failure_mode may stand beside failure_rate
 COUNTING = r"(?:total |no of |no |nr of |num of |num |number of |qty of |qty |# of |# ?)*"
-NO_UNIT = rf"-?|pcs?|ea|each|count|qty|{CURRENCY.lower()}"
+NO_UNIT = rf"-?|[kn]|cold|pcs?|ea|each|count|qty|{CURRENCY.lower()}"
 
 
 class Column(NamedTuple):
     name: str
     unit: str = ""
-    is_synonym: bool = False
+    synonym: int = 0  # its place among the synonyms, from 1
 
 
 def squeezed(header: object) -> str:
@@ -34,8 +35,8 @@ def squeezed(header: object) -> str:
 class Vocabulary:
     """The names that a table may have as headers, and what each takes.
 
-    A synonym is (pattern, name, the unit that it implies). Only a very near miss is taken for a misspelling of an
-    `uncommon` name. `ways` lists, for one quantity, the sets of names that can each give it.
+    A synonym is (pattern, name, the unit that it implies), and the earlier wins. Only a very near miss is taken for a
+    misspelling of an `uncommon` name. `ways` lists, for one quantity, the sets of names that can each give it.
     """
 
     expected: Mapping[str, Expected]
@@ -76,12 +77,12 @@ class Vocabulary:
         `numeric` has the positions of the columns that could hold a number, and `given` the names set elsewhere.
         """
         found = list(map(self.column, headers))
-        plain = [column.name for column in found if column and column == Column(column.name)]
-        problems = [f"column {name} appears twice" for name in self.expected if plain.count(name) > 1]
+        proper = Counter(column for column in found if column and not column.synonym)
+        problems = [f"column {column.name} appears twice" for column, count in proper.items() if count > 1]
         chosen: dict[str, int] = {}
-        ranked = sorted((column.is_synonym, bool(column.unit), i, column) for i, column in enumerate(found) if column)
-        for is_synonym, _, i, column in ranked:
-            if i in numeric or not is_synonym or self.kind(column.name) in ("text", ""):
+        ranked = sorted((column.synonym, bool(column.unit), i, column) for i, column in enumerate(found) if column)
+        for synonym, _, i, column in ranked:
+            if i in numeric or not synonym or self.kind(column.name) in ("text", ""):
                 chosen.setdefault(column.name, i)
 
         wanted = self.expected.keys() - self.rivals([*chosen, *given]) - set(given)
@@ -102,7 +103,9 @@ class Vocabulary:
     @cached_property
     def _patterns(self) -> list[tuple[re.Pattern[str], Column]]:
         proper = [(" ?".join(map(re.escape, _words(name).split())), Column(name)) for name in self.expected]
-        others = [(f"{COUNTING}(?:{text})", Column(name, unit, True)) for text, name, unit in self.synonyms]
+        others = [
+            (f"{COUNTING}(?:{text})", Column(name, unit, i)) for i, (text, name, unit) in enumerate(self.synonyms, 1)
+        ]
         return [
             (re.compile(rf"{text}(?![^\W\d])"), column)
             for text, column in proper + others
@@ -115,7 +118,7 @@ class Vocabulary:
             if start := pattern.match(words):
                 unit = self._unit(column, words[start.end() :].strip())
                 if unit is not None:
-                    return Column(column.name, unit, column.is_synonym)
+                    return Column(column.name, unit, column.synonym)
         return next((Column(name) for name in self.expected if squeezed(name) == squeezed(header)), None)
 
     def _unit(self, column: Column, rest: str) -> str | None:
@@ -126,7 +129,7 @@ class Vocabulary:
                 rest = rest[again.end() :].strip()
         symbol = re.escape(_words(expected.symbol)) if isinstance(expected, Parameter) else ""
         rest = re.sub(rf"^(?:{symbol}\b)? ?(?:in |/ ?(?={'.' if kind == 'time' else '$'}))?", "", rest)
-        rest = "%" if rest in ("percent", "pct") else rest
+        rest = {"percent": "%", "pct": "%", "hh mm": "h", "h mm": "h"}.get(rest, rest)
         stated = rest if units.kind_of(rest) else f"{rest} {column.unit}".strip()
         if units.kind_of(stated) == kind or (stated == "%" and kind == "probability"):
             return stated.replace("fit", "FIT")
@@ -151,7 +154,7 @@ def convert_all(
             advice = suggestion(written, known.expected) if known.expected else ": it has no cell tagged `parameters`"
             problems.append(f"{owner} has no parameter {written!r}{advice}")
             continue
-        if column.is_synonym:
+        if column.synonym:
             notice(f"read {written!r} as {column.name}")
         try:
             is_none = raw is None or (column.name in nullable and type(raw) is str and raw in ("None", "null"))
@@ -168,5 +171,6 @@ def convert_all(
 def _words(header: str) -> str:
     """In lower case, with spaces for brackets and joins."""
     text = unicodedata.normalize("NFKC", units.plain_powers(header)).replace("−", "-")
+    text = re.sub(r"(?<=[^\d])\^\d$", "", text)  # a footnote's mark
     text = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z]{3})(?=[A-Z][a-z]{2})", " ", text).lower()
     return " ".join(re.sub(r"[_()\[\]{}:*]|,(?!\d)|(?<=[a-z]{2})\.|(?<=[^\W\d])-(?=[^\W\d])", " ", text).split())

@@ -1,6 +1,7 @@
 """Find the header and the rows of a table among the cells of a sheet."""
 
 import re
+import warnings
 from dataclasses import dataclass
 from itertools import islice, zip_longest
 from typing import Any
@@ -58,6 +59,13 @@ def from_grid(name: str, grid: Grid, known: Vocabulary, mark: DecimalMark = "", 
     headers = ["" if cell is None or isinstance(cell, Merged) else str(cell) for cell in header]
     while not headers[-1]:
         headers.pop()
+
+    if is_row and above and _add_units(headers, above[-1][1][margin:], known):
+        above.pop()
+    for where, row in above:
+        words = re.findall(r"[a-z]{3,}", " ".join(cell for cell in row if isinstance(cell, str)).lower())
+        if any(map(units.unit_of, words)) or (known.score(row) and any(map(is_numeric, row))):
+            warnings.warn(f"{name}: {where} is outside the table, so a unit or a value there is not used", stacklevel=4)
 
     kept: Rows = []
     asides, beside = above, []

@@ -16,9 +16,9 @@ HOURS = {
 }
 MULTIPLES = {"k": "1e3", "thousand": "1e3", "million": "1e6", "billion": "1e9"}
 SHORTHANDS = {"fit": "/1e9 h", "fits": "/1e9 h", "fpmh": "/1e6 h", "p.a.": "/a", "p.a": "/a", "% p.a.": "%/a"}
-UNIT = re.compile(
-    r"(?P<scale>%|1e-\d\d?)? ?(?:(?:failures?|repairs?|events?|f|1)? ?(?P<per>/|per\b))? ?"
-    rf"(?P<many>[1-9]\d{{0,9}}(?:e\d\d?)?|{'|'.join(MULTIPLES)})? ?"
+UNIT = re.compile(  # it refuses 106 h, which is 10⁶ h that has lost its raised digit
+    r"(?P<scale>%|1?e-\d\d?)? ?(?:(?:failures?|repairs?|events?|f|1)? ?(?P<per>/|per\b))? ?"
+    rf"(?P<many>(?!10[3-9]\b)[1-9]\d{{0,9}}(?:e\d\d?)?|{'|'.join(MULTIPLES)})? ?"
     r"(?:(?:operating|unit|calendar|pump|machine|server)[ -])?"
     r"(?P<word>[a-z]+)\.?(?P<inverse>\^?-1)?"
 )
@@ -47,7 +47,9 @@ def unit_of(text: str) -> Unit | None:
         return None
     hours *= Fraction(MULTIPLES.get(found["many"], found["many"] or 1))
     if found["per"] or found["inverse"]:
-        return Unit("rate", Fraction((found["scale"] or "1").replace("%", "0.01")) / hours)
+        return Unit(
+            "rate", Fraction((found["scale"] or "1").replace("%", "0.01").replace("1e", "e").replace("e", "1e")) / hours
+        )
     return None if found["scale"] else Unit("time", hours)
 
 

@@ -45,7 +45,7 @@ def is_numeric(cell: object) -> bool:
     if not isinstance(cell, str):
         return isinstance(cell, Real | timedelta | time | list | tuple) and not isinstance(cell, bool)
     found = re.fullmatch(rf"(?:{CURRENCY}|\[)? ?{AMOUNT}(.*)", _ascii(cell))
-    return bool(found and (re.fullmatch(rf"[\d/;|,.%\] ]*(?:{CURRENCY})?", found[1]) or units.unit_of(found[1])))
+    return bool(found and (re.fullmatch(rf"[\d/;|,.:%\] ]*(?:{CURRENCY})?", found[1]) or units.unit_of(found[1])))
 
 
 def decimal_mark(texts: Iterable[object], otherwise: DecimalMark) -> DecimalMark:
@@ -83,6 +83,8 @@ def _amount(name: str, raw: Any, kind: str, mark: DecimalMark, unit: str) -> tup
     if kind == "time" and isinstance(raw, timedelta | time):  # a cell formatted as hours and minutes
         span = raw if isinstance(raw, timedelta) else timedelta(0, 3600 * raw.hour + 60 * raw.minute + raw.second)
         return span / timedelta(hours=1), "h"
+    if units.unit_of(unit) == units.unit_of("h") and (clock := re.fullmatch(r"(\d+):([0-5]\d)(?::00)?", str(raw))):
+        return int(clock[1]) + int(clock[2]) / 60, unit
     if isinstance(raw, str) and kind == "cost":
         raw, mark = re.sub(CURRENCY, "", raw), "." if re.search("[$£]", raw) else mark
     if isinstance(raw, str) and (own := _with_own_unit(raw, kind)):
@@ -93,7 +95,7 @@ def _amount(name: str, raw: Any, kind: str, mark: DecimalMark, unit: str) -> tup
         raise ValueError(f"{name} is a {kind}, so it cannot be a percentage ({raw!r}){advice}")
     if (
         isinstance(raw, str)
-        and (wrong := re.fullmatch(rf"{AMOUNT} ?([^\d%/].*)", _ascii(raw)))
+        and (wrong := re.fullmatch(rf"{AMOUNT} ?([a-zA-Z].*)", _ascii(raw)))
         and kind in units.EXAMPLES
     ):
         raise ValueError(f"{name} is a {kind}, so {raw!r} needs a unit such as {units.EXAMPLES[kind]}, not {wrong[1]}")

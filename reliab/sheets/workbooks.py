@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 from reliab.sheets.decoding import MAX_ROWS, notice
 from reliab.sheets.layout import HEADER_WITHIN, Grid, Merged
+from reliab.sheets.units import unit_of
 from reliab.sheets.values import Formula, Percentage, tidy
 
 MAX_UNPACKED_BYTES = 100_000_000
@@ -50,7 +51,7 @@ def _xlsx(content: bytes) -> Iterator[Tab]:
     import openpyxl  # slow imports, which CSV files should not pay for
 
     with warnings.catch_warnings(action="ignore"):  # about styles and extensions, which are not read
-        book: Any = openpyxl.load_workbook(io.BytesIO(content))
+        book: Any = openpyxl.load_workbook(io.BytesIO(content), rich_text=True)
         has_formulas = any(cell.data_type == "f" for tab in book.worksheets for cell in tab._cells.values())
         results: Any = openpyxl.load_workbook(io.BytesIO(content), data_only=True) if has_formulas else book
     for tab in book.worksheets:
@@ -59,6 +60,7 @@ def _xlsx(content: bytes) -> Iterator[Tab]:
             result = results[tab.title].cell(*place) if cell.data_type == "f" else cell
             is_unsaved = result.value is None and result.data_type == "n" and cell.value
             values[place] = Formula(cell.value) if is_unsaved else _as_shown(result.value, cell.number_format)
+        _warn_of_formats(tab.title, {cell.number_format for cell in tab._cells.values()})
         merged = [((area.min_row, area.min_col), (area.max_row, area.max_col)) for area in tab.merged_cells.ranges]
         yield Tab(tab.title, tab.sheet_state == "visible", _grid(values, merged))
 
@@ -92,7 +94,17 @@ def _ods(content: bytes) -> Iterator[Tab]:
         yield Tab(tab.name, tab.visible == SheetVisibleEnum.Visible, _grid(values, []))
 
 
+def _warn_of_formats(title: str, formats: set[str]) -> None:
+    shown = {text.strip(): unit for form in formats for text in re.findall('"(.*?)"', form) if (unit := unit_of(text))}
+    if len({unit.size if unit.kind == "time" else 1 / unit.size for unit in shown.values()}) > 1:
+        text = f"the sheet {title!r} shows units ({', '.join(sorted(shown))}) by its number formats, which are not read"
+        warnings.warn(f"{text}: write each unit in its header", stacklevel=2)
+
+
 def _as_shown(value: Any, number_format: str | None) -> Any:
+    if isinstance(value, list):  # text in several fonts, where a raised 6 must not turn 10⁶ into 106
+        raised = (getattr(getattr(run, "font", None), "vertAlign", None) == "superscript" for run in value)
+        return "".join("^" * is_raised + str(run) for run, is_raised in zip(value, raised, strict=True))
     is_percentage = type(value) in (int, float) and re.search(r"[0#] ?%", number_format or "")
     return Percentage(value) if is_percentage else value
 

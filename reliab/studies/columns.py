@@ -23,17 +23,18 @@ UNCOMMON = [*MEAN_TIMES, *COUNTS, "common_cause_fraction", "fail_while_down"]
 UNCOMMON += [f"{what}_{part}" for what in ("repair", "vacation") for part in ("distribution", "cv")]
 
 THINGS = "(?:units|machines|pumps|servers|components|items|devices|modules|fans|generators|compressors)"
+AT_WORK = "(?:operating|running|active|duty|working)"
 SPARE = "(?:spare|stand ?by|backup|reserve)"
 RATE = "(?:failure rate|lambda|λ)"
 SYNONYMS = [
     (f"(?:min(?:imum)? )?(?:{THINGS} (?:required|needed)|(?:required|needed)(?: {THINGS})?)(?: k)?", "min_units", ""),
     (f"min(?:imum)? (?:number of |no of )?(?:(?:operating|working|running)(?: {THINGS})?|{THINGS})", "min_units", ""),
+    (f"{AT_WORK}(?: {THINGS})?|{THINGS} (?:{AT_WORK}|in service)", "units", ""),
     (
-        f"(?:(?:operating|installed|running|active|duty|working) )?{THINGS}(?: installed| operating| in service)?",
+        f"(?:installed )?{THINGS}(?: installed)?|quantity|qty|(?:unit )?count|installed|fleet size|population",
         "units",
         "",
     ),
-    ("quantity|qty|(?:unit )?count|installed|operating|duty|fleet size|population", "units", ""),
     (f"(?:cold |warm |hot )?{SPARE}s?(?: {THINGS}| parts)?(?: in stock| on hand| held| available)?", "spares", ""),
     (f"(?:{SPARE}s?|dormant|idle|storage) {RATE}", "spare_failure_rate", ""),
     (f"(?:degraded|overload(?:ed)?) {RATE}", "degraded_failure_rate", ""),
@@ -41,12 +42,13 @@ SYNONYMS = [
     ("(?:common cause|ccf) (?:failure )?rate", "common_cause_rate", ""),
     (f"(?:unit |operating )?{RATE}|fail rate|hazard rate|failures(?= ?/| per)", "failure_rate", ""),
     ("(?:common cause|ccf) (?:beta|β)?(?: ?factor| ?fraction)?|(?:beta|β) factor", "common_cause_fraction", ""),
-    ("repair time distribution", "repair_distribution", ""),
+    ("repair (?:time )?dist(?:ribution)?", "repair_distribution", ""),
     ("afr|annual(?:i[sz]ed)? failure rate", "failure_rate", "per year"),
     ("fits?(?: rate)?", "failure_rate", "fit"),
     ("fpmh", "failure_rate", "fpmh"),
     ("(?:unit )?(?:mttf|mtbf)|mean time (?:to|between) fail(?:ures?)?", "mtbf", ""),
-    ("mean time to (?:repair|restore|restoration)|(?:mean |average |avg )?repair (?:time|duration)", "mttr", ""),
+    ("(?:mean )?time to (?:repair|restore)|(?:mean |average |avg )?repair (?:time|duration)", "mttr", ""),
+    ("mdt|mean down ?time|mean time to restoration|repair(?= hours| days)", "mttr", ""),
     ("mu|μ|repairs(?= ?/| per)", "repair_rate", ""),
     ("failures(?: observed| seen)?|failure count", "observed_failures", ""),
     ("(?:operating|running|unit|service) time|exposure(?: time)?", "observed_time", ""),
@@ -54,6 +56,14 @@ SYNONYMS = [
     ("mission(?: length| duration)?", "mission_time", ""),
     ("(?:repair|maintenance) policy", "policy", ""),
 ]
+
+
+# Headers that are understood, but may mean more than the name that they are read as.
+CAUTIONS = {
+    ("spares", "hot|warm"): "a spare cannot fail while it waits unless spare_failure_rate is given",
+    ("spares", "stand ?-?by"): "these are counted on top of units, which must hold only those at work",
+    ("failure_rate", "^afr$"): "a value with no % sign is read as failures a year",
+}
 
 
 def vocabulary(expected: Mapping[str, Expected] = INPUTS) -> Vocabulary:

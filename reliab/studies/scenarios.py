@@ -13,11 +13,13 @@ from reliab.sheets.decoding import listed, notice
 from reliab.sheets.headers import Column, Vocabulary
 from reliab.sheets.layout import Sheet, say_skipped
 from reliab.sheets.values import NOT_APPLICABLE, Formula, decimal_mark, is_numeric
+from reliab.studies.columns import CAUTIONS
 
 Checked = TypeVar("Checked")
 
 MAX_PROBLEMS_SHOWN = 200
 TOTAL = r"(grand |sub-? ?)?totals?|sum|average|mean"
+TELLING = r"(?i)\d+ ?(oo|of|out of) ?\d+|n ?\+ ?\d|hot|warm"  # no number, yet it bears on a parameter
 FOOTNOTE = r"(note|source)s? ?\d*:|[*†‡¹²³]|\(\w\) "
 
 
@@ -68,7 +70,7 @@ def read_scenarios(
             found = [("", "has more cells than the header. Does a number or a name hold an unquoted comma?")]
         label = str(next((cell for cell in row if cell is not None), "")).lower()
         may_be_total = sheet.is_laid_out and "policy" in known.expected and "policy" not in own
-        if may_be_total and re.fullmatch(rf"({TOTAL}):?", label):  # its sums could pass for a system
+        if may_be_total and re.fullmatch(rf"(\w+ )?({TOTAL})( \(.*\))?:?", label):  # its sums could pass for a system
             asides.append((where, row))
             continue
         if not found and not problems:
@@ -105,7 +107,11 @@ def warn_of_unused(scenarios: Iterable[Scenario[Checked]], optional: Callable[[C
     for scenario in scenarios:
         texts = {name: cell for name, cell in scenario.carried.items() if isinstance(cell, str)}
         with_units |= dict.fromkeys(repr(name) for name, cell in texts.items() if cell[1:] and units.unit_of(cell))
-        if numbers := [repr(name) for name, cell in scenario.carried.items() if is_numeric(cell)]:
+        if numbers := [
+            repr(name)
+            for name, cell in scenario.carried.items()
+            if is_numeric(cell) or re.fullmatch(TELLING, str(cell))
+        ]:
             unused |= dict.fromkeys(numbers)
             defaults |= dict.fromkeys(name for name in optional(scenario.checked) if name not in scenario.values)
     if defaults:
@@ -127,10 +133,15 @@ def _say_how_read(
     sheet: Sheet, columns: list[Column | None], cells: list[tuple[Any, ...]], counts: Mapping[str, Any]
 ) -> None:
     read = [(column, header, below) for column, (header, *below) in zip(columns, cells, strict=True) if column]
-    if renamed := [f"{header!r} as {column.name}" for column, header, _ in read if column.is_synonym]:
+    if renamed := [f"{header!r} as {column.name}" for column, header, _ in read if column.synonym]:
         notice(f"{sheet.name}: read {', '.join(renamed)}")
     for column, header, below in read:
-        if not counts.get(column.name):
+        for (name, pattern), caution in CAUTIONS.items():
+            if column.name == name and column.synonym and re.search(pattern, header.lower()):
+                warnings.warn(f"{header!r} is read as {name}: {caution}", stacklevel=5)
+        if column.name == "time_unit" and not counts["time_unit"]:
+            warnings.warn("time_unit is overridden, which relabels the file's numbers and converts none", stacklevel=5)
+        elif not counts.get(column.name):
             notice(f"{sheet.name}: the column {header!r} is overridden by a value given for every row")
         if column.unit == "%" and any(
             re.fullmatch(r"0[.,]9\d*", str(cell)) for cell in below if type(cell) in (str, float)

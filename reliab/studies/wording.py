@@ -59,8 +59,10 @@ class Wording:
             )
         fleet = f"{_counted(system.fleet.units, 'unit')} with {_counted(system.fleet.total_spares, 'spare')}"
         opening = (
-            f"# {plain(study.name)}\n\nThe system runs {fleet}, and is down at "
-            f"{_counted(system.down_at, 'failed unit')}. Its repair policy is *{system.policy.name}*."
+            f"# {plain(study.name)}\n\nThe system runs {fleet}. "
+            f"It needs {system.fleet.min_units or system.fleet.units:,}"
+            f" at work, so it is down at {_counted(system.down_at, 'failed unit')}. Its repair policy is "
+            f"*{system.policy.name}*. {type(system.policy).__doc__}"
         )
         return "\n\n".join([opening, "\n".join(f"- {point}" for point in points), *(f"> {text}" for text in cautions)])
 
@@ -123,7 +125,7 @@ class Wording:
             return f"**Nothing in range meets the target of {self._target}.** {covered}"
 
         best, goals, system = designs.iloc[0], self.study.goals, self.study.system
-        rate = rounded_up(best["repair_rate"])
+        rate, fewest = rounded_up(best["repair_rate"]), int(designs["spares"].min())
         choice = f"**{_counted(int(best['spares']), 'spare')} and a repair rate of {rate:g}**"
         choice += f" (a mean repair time of {self.duration(1 / rate)})"
         own = goals.get("spare_cost", 0) * system.fleet.total_spares
@@ -133,6 +135,7 @@ class Wording:
             f"The present one costs {number(own, 3)}.": len(goals) > 1,
             f"No costs were given. The design with the fewest spares has {choice}.": len(goals) == 1,
             covered: True,
+            f"With fewer than {_counted(fewest, 'spare')}, no rate in range will do.": fewest > stock[0],
             **self._robustness(int(best["spares"]), rate),
             "That rate is the slowest searched, so a slower one may do too.": best["repair_rate"] == slowest,
             "Those are the fewest spares searched, so fewer may do too.": best["spares"] == stock[0] > 0,
@@ -162,7 +165,7 @@ class Wording:
             if name in used
         ]
         table = pd.DataFrame(rows, columns=["meaning", "symbol", "name", "value used", "given as"], dtype=object)
-        return f"Times are in {plain(self.unit)}, and rates are per one of them.\n\n{as_markdown(table, fmt='.6g')}"
+        return f"Times are in {plain(self.unit)}, and a rate is one over a time.\n\n{as_markdown(table, fmt='.6g')}"
 
     def _doubt(self, results: Mapping[str, Any]) -> str:
         used, rates = self.study.used, self.study.rates

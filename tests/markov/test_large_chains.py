@@ -51,7 +51,7 @@ def test_the_laplace_transform_agrees_with_squaring(monkeypatch, policy, values)
     with remarks.collecting():
         expected = system.unreliability(times), system.reliability(times), system.unavailability(times)
         monkeypatch.setattr(transient, "seconds", lambda *_: np.inf)
-        assert system.reliability(times) == close(expected[1], 1e-6)
+        assert system.reliability(times) == pytest.approx(expected[1], abs=1e-10)
         assert system.unavailability(times) == close(expected[2], 1e-6)
         monkeypatch.setattr(transient, "solve", None)
         assert system.unreliability(times) == close(expected[0], 1e-9)

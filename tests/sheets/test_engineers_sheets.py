@@ -2,11 +2,14 @@
 
 import csv
 import io
+import re
 from datetime import timedelta
 
 import openpyxl
 import pytest
 import xlwt
+from openpyxl.cell.rich_text import CellRichText, TextBlock
+from openpyxl.cell.text import InlineFont
 
 import reliab
 from tests.helpers import ROOT, close
@@ -87,6 +90,8 @@ def test_costs_in_money(cli):
         "failure_rate,MTBF (years),mttr\n1e-4,3,25",
         "Parameter,Value,Unit,Comment\nFailures\nMTBF,10000,h,from the vendor\nMTTR,1500,min,",
         "MTBF,10000\nMTTR,25",
+        ",h,min\nName,MTBF,MTTR\nA,10000,1500\nFleet average,1,1\nTotal (2 items),1,1",
+        "Failure rate (E-6/h),Time to repair (hh:mm)¹\n100,25:00",
         "MTBF (h),MTTR,Spare cost\nhours,h,$\n10000,25,9",
     ],
 )
@@ -111,6 +116,8 @@ def test_everything_is_converted_to_the_time_unit(sweep):
         ("mtbf,mttr\n3 fortnights,25", "not fortnights"),
         ("failure_rate,mttr\n25 h,25 h", "failure_rate is a rate, so '25 h' needs a unit such as"),
         ("mtbf,mttr,time_unit\n9 h,1,cycles", "cannot be converted to the time_unit 'cycles'"),
+        ("Failure rate (per 106 h),mttr\n100,25", "its unit is not one such as"),
+        ("Failure rate (/h),Failure rate (/h),mttr\n1,2,3", "failure_rate appears twice"),
         ("mtbf,mttr\n0,25", "mtbf must be above 0"),
         ("Life,mttr\n9,25", "or mtbf\n  These columns were not recognised: 'Life'"),
         (
@@ -145,6 +152,30 @@ def test_an_unused_number_beside_a_default_gets_a_warning(sweep):
     err = sweep("policy,units,On the shelf,mtbf,mttr,Basis\nalways-on,4,1,10000,25,years")[2]
     assert "warning: the numbers under 'On the shelf' are not used, while min_units, spares" in err
     assert "warning: the units under 'Basis' are not used" in err
+
+
+@pytest.mark.parametrize(
+    ("text", "warning"),
+    [
+        ("units,Hot spares,mtbf,mttr\n4,1,9,1", "unless spare_failure_rate is given"),
+        ("Installed,Standby,mtbf,mttr\n3,1,9,1", "counted on top of units"),
+        ("units,Voting,mtbf,mttr\n3,2oo3,9,1", "under 'Voting' are not used, while min_units"),
+        ("MTBF in years\nunits,mtbf,mttr\n3,9,1", "row 1 is outside the table"),
+        ("Spares,1\nunits,mtbf,mttr\n3,9,1", "row 1 is outside the table"),
+    ],
+)
+def test_what_may_have_been_meant_otherwise_gets_a_warning(sweep, text, warning):
+    assert re.search(f"warning: .*{warning}", sweep(text, "-p", "policy", "always-on")[2])
+
+
+def test_raised_digits_and_units_in_number_formats(sweep):
+    def dress(sheet):
+        raised = TextBlock(InlineFont(vertAlign="superscript"), "6")
+        sheet["A1"] = CellRichText("Failure rate (per 10", raised, " h)")
+        sheet["A2"].number_format, sheet["B2"].number_format = '0" FIT"', '0" h"'
+
+    result = sweep(xlsx([["", "MTTR (h)"], [100, 25]], dress), *FLEET)
+    assert mttfs(result) == close([MTTF]) and "by its number formats, which are not read" in result[2]
 
 
 def test_a_proper_name_wins_over_a_synonym_and_text_is_no_count(sweep):

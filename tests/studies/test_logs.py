@@ -33,6 +33,9 @@ def as_text(log):
         HEADER + "P1,04/03/2025 13:30,14/03/2025\n007,01/04/2025 08:00,open",
         HEADER + "P1,3/4/25 1:30 PM,3/14/25 12:00 AM\n007,4/1/25 8:00 AM,n/a",
         HEADER + 'P1,4-Mar-2025 13:30,"March 14, 2025"\n007,1 Apr 25 08:00,-',
+        HEADER + "P1,202503041330,20250314\n007,202504010800,",
+        HEADER + "P1,2025-03-04 15:30 UTC+2,2025-03-13 24:00 GMT\n007,2025-04-01 08:00Z,9999-12-31",
+        "Asset,Failure date,Time,Restored date,Time\nP1,2025-03-04,13:30,2025-03-14,00:00\n007,2025-04-01,8:00,,",
         HEADER + "P1,2025-03-04T14:30+01:00,2025-03-14T00:00Z\n007,2025-04-01T10:00:00.000+0200,",
         "Export\nAsset ID;Fault;Failure date;Back in service\n"
         "P1;leak;04.03.2025 13:30;14.03.2025\n007;seal;1.4.2025 8:00;",
@@ -52,6 +55,11 @@ def test_a_workbook_with_real_dates(read):
     book.active.append(["007", datetime(2025, 4, 1), time(8), None])
     book.save(file)
     assert as_text(read(file.getvalue())) == EXPECTED
+
+
+def test_one_date_for_both_times_in_the_order_that_its_header_gives(read):
+    log = read("Unit,Date (DD/MM/YYYY),Start time,End time\na,01/03/2025,8:00,17:30\nb,02/03/2025,9:00,")
+    assert as_text(log) == [["a", "2025-03-01 08:00:00", "2025-03-01 17:30:00"], ["b", "2025-03-02 09:00:00", "NaT"]]
 
 
 def test_numbers_keep_their_unit(read):
