@@ -36,7 +36,7 @@ def sides(rows: Rows, edges: Edges, start: int, members: set[int], times: Array,
         return
     far, errors = inverted
     for side, chance in enumerate([1 - far, far] if is_member[start] else [far, 1 - far]):
-        doubtful = errors > np.maximum(PROMISED * chance, limits.SMALLEST_FLOAT)  # such as a tiny reliability
+        doubtful = errors > np.maximum(PROMISED * chance, 1e-300)  # such as a tiny reliability
         if doubtful.any():
             if transient.seconds(edges, times[doubtful]) < BEARABLE:
                 chance[doubtful] = exactly(times[doubtful])[side]

@@ -2,11 +2,10 @@
 
 import io
 import re
-import subprocess
-import sys
 
 import nbformat
 import pandas as pd
+import papermill
 import pytest
 
 import reliab
@@ -111,7 +110,8 @@ def test_the_swarm_on_every_row():
 
 
 @pytest.mark.parametrize("name", ["00_start_here", "template", "06_design_study"])
-def test_a_misspelt_name_stops_plain_papermill(name, tmp_path):
-    command = [sys.executable, "-m", "papermill", f"{name}.ipynb", tmp_path / "out.ipynb", "-p", "failur_rate", "1"]
-    done = subprocess.run(command, cwd=ROOT / "notebooks", capture_output=True, encoding="utf-8")
-    assert done.returncode and "did you mean 'failure_rate'" in done.stderr
+def test_a_misspelt_name_stops_plain_papermill(name):
+    with pytest.raises(papermill.PapermillExecutionError, match="did you mean 'failure_rate'"):
+        papermill.execute_notebook(
+            ROOT / "notebooks" / f"{name}.ipynb", None, {"failur_rate": 1}, cwd=ROOT / "notebooks"
+        )

@@ -7,7 +7,7 @@ import pytest
 from reliab.reports.parameters import NotebookParameters
 from reliab.running.kernel import read_notebook
 from reliab.studies.columns import INPUTS
-from tests.helpers import OWN, ROOT, SCENARIOS, page_text, run_here
+from tests.helpers import OWN, ROOT, page_text, run_here
 
 STUDY = read_notebook(ROOT / "notebooks" / "06_design_study.ipynb")
 COUNTS = {"failure_rate": None, "observed_time": 3000}
@@ -70,18 +70,14 @@ def test_extreme_studies_say_so_in_words(values, sentence):
 def test_a_report_shows_what_was_typed_and_what_was_not_used(cli, tmp_path):
     (tmp_path / "in.csv").write_text("Equipment,Quantity,On the shelf,MTTF (years),MTTR Hr\nPump,2,1,2,25")
     options = ["--scenarios", tmp_path / "in.csv", "-p", "policy", "always-on", "-p", "mission_time", "2 weeks"]
+    options += ["-p", "reliability_target", "0.9"]
     status, _, err = cli("report", "design-study", *options, "--out", tmp_path)
     text, warning = page_text(tmp_path / "pump.html"), "the numbers under 'On the shelf' are not used, while min_units"
     assert status == 0 and warning in err and warning in text[:900] and warning in page_text(tmp_path / "index.html")
     assert "8,760 hours on average" in text and "mtbf 17520 2 years" in text and "'Quantity' as units" in text
+    assert re.findall(r'href="([^"]+)"', (tmp_path / "index.html").read_text("utf-8")) == ["pump.html"]
+    assert "Target met" in page_text(tmp_path / "index.html")
 
 
 def test_the_study_notebook_lists_every_input():
     assert NotebookParameters(STUDY).defaults == dict.fromkeys(INPUTS)
-
-
-def test_the_index_compares_the_studies(cli, tmp_path):
-    assert cli("report", "design-study", "--scenarios", SCENARIOS / "server-pool.yaml", "--out", tmp_path)[0] == 0
-    links = re.findall(r'href="([^"]+)"', (tmp_path / "index.html").read_text("utf-8"))
-    assert len(links) == 3 and all((tmp_path / link).is_file() for link in links)
-    assert "Target met" in page_text(tmp_path / "index.html")

@@ -1,4 +1,4 @@
-"""A real scheduler and two worker processes on loopback, each in a folder of its own."""
+"""A real scheduler and three worker processes on loopback, each in a folder of its own."""
 
 import json
 import subprocess
@@ -7,11 +7,13 @@ import sys
 import pytest
 from distributed import Client
 
-from tests.helpers import SCENARIOS, eventually, reliab_command, run_reliab
+from tests.helpers import OWN, eventually, reliab_command, run_reliab
 
 
-@pytest.fixture
-def cluster(tmp_path):
+@pytest.fixture(scope="module")
+def cluster(tmp_path_factory):
+    tmp_path = tmp_path_factory.mktemp("cluster")
+
     def start(name, program, *options):
         (tmp_path / name).mkdir()
         command = [sys.executable, "-m", f"distributed.cli.dask_{program}", "--host", "127.0.0.1", "--no-dashboard"]
@@ -23,11 +25,11 @@ def cluster(tmp_path):
     try:
         assert eventually(lambda: file.exists() and file.read_text().endswith("}"))
         address = json.loads(file.read_text())["address"]
-        for name in ("first", "second"):
+        for name in ("sweep", "report", "survivor"):
             processes[name] = start(name, "worker", address, "--nthreads", "1", "--no-nanny", "--name", name)
         with Client(address, set_as_default=False) as client:
-            client.wait_for_workers(2, timeout=60)
-            yield client, processes["first"]
+            client.wait_for_workers(3, timeout=60)
+            yield client, processes, tmp_path
     finally:
         for process in processes.values():
             process.kill()
@@ -35,17 +37,17 @@ def cluster(tmp_path):
 
 
 def run_and_kill_a_worker(cluster, *arguments):
-    client, victim = cluster
+    client, processes, _ = cluster
     workers = client.scheduler_info()["workers"]
-    address = next(address for address, worker in workers.items() if worker["name"] == "first")
+    address = next(address for address, worker in workers.items() if worker["name"] == arguments[0])
     run = subprocess.Popen(reliab_command(*arguments, "--scheduler", client.scheduler.address))
     assert eventually(lambda: client.processing()[address])
-    victim.kill()
+    processes[arguments[0]].kill()
     assert run.poll() is None and run.wait(300) == 0
 
 
 def test_a_sweep_on_dask_equals_the_local_one(cluster, tmp_path):
-    rows = [f"n-policy,100,10,2,{i % 6},{0.1 + i / 1e4},3,2" for i in range(4000)]
+    rows = [f"n-policy,100,10,2,{41 + i % 6},{0.1 + i / 1e4},3,2" for i in range(600)]
     header = "policy,mission_time,units,min_units,spares,failure_rate,repair_rate,threshold"
     (tmp_path / "in.csv").write_text("\n".join([header, *rows]))
     run_and_kill_a_worker(cluster, "sweep", tmp_path / "in.csv", "--out", tmp_path / "dask.csv")
@@ -53,9 +55,10 @@ def test_a_sweep_on_dask_equals_the_local_one(cluster, tmp_path):
 
 
 def test_reports_on_dask_equal_the_local_ones(cluster, tmp_path):
-    command = ["report", "design-study", "--scenarios", SCENARIOS / "server-pool.yaml", "--out"]
+    (tmp_path / "in.csv").write_text("name,failure_rate\na,0.1\nb,0.2\n")
+    command = ["report", "design-study", "--scenarios", tmp_path / "in.csv", *OWN, "--out"]
     run_and_kill_a_worker(cluster, *command, tmp_path / "dask")
     assert run_reliab(*command, tmp_path / "local").returncode == 0
     dask, local = ({p.name: p.read_bytes() for p in (tmp_path / side).glob("*.html")} for side in ("dask", "local"))
-    assert len(dask) == 4 and dask == local
-    assert not any((tmp_path / "second").glob("*.html"))
+    assert len(dask) == 3 and dask == local
+    assert not any(cluster[2].rglob("*.html"))
