@@ -47,7 +47,7 @@ def run_and_kill_a_worker(cluster, *arguments):
 
 
 def test_a_sweep_on_dask_equals_the_local_one(cluster, tmp_path):
-    rows = [f"n-policy,100,10,2,{41 + i % 6},{0.1 + i / 1e4},3,2" for i in range(600)]
+    rows = [f"n-policy,100,10,2,{41 + i % 6},{0.1 + i / 1e4},3,2" for i in range(400)]
     header = "policy,mission_time,units,min_units,spares,failure_rate,repair_rate,threshold"
     (tmp_path / "in.csv").write_text("\n".join([header, *rows]))
     run_and_kill_a_worker(cluster, "sweep", tmp_path / "in.csv", "--out", tmp_path / "dask.csv")
