@@ -8,9 +8,9 @@ INSTALL := $(BIN)/uv pip install --quiet --compile-bytecode --python $(BIN)/pyth
 reproduce: .venv/with-base
 	$(BIN)/reliab reproduce
 
-# One BLAS thread, because the tests run side by side. They often wait for a kernel, so three fill two cores.
+# One BLAS thread, because the tests run side by side.
 test: .venv/with-test
-	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n 3
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n auto --maxprocesses 4
 
 lab: .venv/with-base
 	$(BIN)/reliab lab

@@ -58,7 +58,10 @@ def lines(
             ax.axvline(mark, color="#444444", linestyle=":", linewidth=1.2)
         _finish(ax, data, y, title, log, limits)
         if band is not None and band.size:
-            ax.fill_between(band.index, band.min(axis=1), band.max(axis=1), color=COLOURS[0], alpha=0.18, linewidth=0)
+            low, high = band.min(axis=1), band.max(axis=1)
+            if not low.any():  # a log scale has no 0, so the band reaches down to the axis
+                low += ax.set_ylim(ax.get_ylim())[0]
+            ax.fill_between(band.index, low, high, color=COLOURS[0], alpha=0.18, linewidth=0)
 
     return Panel(draw, data, description=_described("Line chart", data, y))
 

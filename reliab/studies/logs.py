@@ -17,6 +17,7 @@ from reliab.sheets.layout import Sheet, say_skipped
 from reliab.sheets.reading import read_sheet
 from reliab.sheets.units import unit_of
 from reliab.sheets.values import NOT_APPLICABLE, DecimalMark, as_text, decimal_mark, is_numeric, number
+from reliab.studies.scenarios import TOTAL
 
 THING = "(?:unit|asset|equipment|machine|server|node|host|device|pump|component|item|system|tag|serial)"
 EVENT = "(?:(?:failure|fault|outage|incident|event|down ?time|down|malfunction|breakdown|repair|work) )?"
@@ -56,13 +57,13 @@ def read_log(
         unit, failed, restored = (_cell(row, places) for places in columns)
         if columns[1][0] == columns[2][0] and _cell(row, columns[2][1:]) is None:
             restored = None
-        if failed is None and restored is None:
+        if (failed is None and restored is None) or re.fullmatch(f"({TOTAL}):?", str(unit).lower()):
             asides.append((where, row))
         elif unit is None or failed is None:
             problems.append(f"{where} has no {'unit' if unit is None else 'time of failure'}")
         else:
             rows.append((where, as_text(unit), failed, restored))
-    say_skipped(table.name, asides, "for having no time of failure")
+    say_skipped(table.name, asides, "as a title, a total, or a unit with no failure")
     if not rows and not problems:
         raise ValueError(f"{table.name} lists no failures. For a fleet with none, give a scenario observed_failures 0")
 

@@ -86,6 +86,7 @@ class Wording:
 
     def comparison(self, cases: Mapping[str, Mapping[str, Any]], label: str) -> str:
         """A table of results, a row for each case."""
+        verdict = "target, at one rate" if self.study.rates else "target"
         rows = [
             {
                 label: case,
@@ -95,11 +96,7 @@ class Wording:
                 "chance of a failure in the mission": self.chance(results["unreliability"]),
                 "share of time down": self.chance(results["unavailability"]),
             }
-            | (
-                {"target": "met" if results["unreliability"] <= 1 - self.target else "**missed**"}
-                if self.target
-                else {}
-            )
+            | ({verdict: "met" if results["unreliability"] <= 1 - self.target else "**missed**"} if self.target else {})
             for case, results in cases.items()
         ]
         table = as_markdown(pd.DataFrame(rows))
@@ -175,7 +172,7 @@ class Wording:
             return (
                 f"With {seen}, all that can be said is that the failure rate is below {rates[-1]:.2g}, at "
                 f"{50 * (1 + confidence):.6g}% confidence. **This report takes that limit.** Up to it, the MTTF is "
-                f"at least {self.duration(results['mttf_low'], 2)}, and the chance of a failure is at most "
+                f"at least {self.duration(results['mttf_low'])}, and the chance of a failure is at most "
                 f"{self.chance(results['unreliability_high'])}."
             )
         life, risk = ([results[f"{name}_{end}"] for end in ("low", "high")] for name in ("mttf", "unreliability"))

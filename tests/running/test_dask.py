@@ -9,6 +9,8 @@ from distributed import Client
 
 from tests.helpers import OWN, eventually, reliab_command, run_reliab
 
+QUICK = ["--preload", "from reliab.running.workers import start_quickly\nstart_quickly()"]
+
 
 @pytest.fixture(scope="module")
 def cluster(tmp_path_factory):
@@ -26,7 +28,7 @@ def cluster(tmp_path_factory):
         assert eventually(lambda: file.exists() and file.read_text().endswith("}"))
         address = json.loads(file.read_text())["address"]
         for name in ("sweep", "report", "survivor"):
-            processes[name] = start(name, "worker", address, "--nthreads", "1", "--no-nanny", "--name", name)
+            processes[name] = start(name, "worker", address, "--nthreads", "1", "--no-nanny", "--name", name, *QUICK)
         with Client(address, set_as_default=False) as client:
             client.wait_for_workers(3, timeout=60)
             yield client, processes, tmp_path
@@ -54,11 +56,11 @@ def test_a_sweep_on_dask_equals_the_local_one(cluster, tmp_path):
     assert (tmp_path / "dask.csv").read_text() == run_reliab("sweep", tmp_path / "in.csv").stdout
 
 
-def test_reports_on_dask_equal_the_local_ones(cluster, tmp_path):
+def test_reports_on_dask_equal_the_local_ones(cluster, cli, tmp_path):
     (tmp_path / "in.csv").write_text("name,failure_rate\na,0.1\nb,0.2\n")
     command = ["report", "design-study", "--scenarios", tmp_path / "in.csv", *OWN, "--out"]
     run_and_kill_a_worker(cluster, *command, tmp_path / "dask")
-    assert run_reliab(*command, tmp_path / "local").returncode == 0
+    assert cli(*command, tmp_path / "local", "--jobs", 1)[0] == 0
     dask, local = ({p.name: p.read_bytes() for p in (tmp_path / side).glob("*.html")} for side in ("dask", "local"))
     assert len(dask) == 3 and dask == local
     assert not any(cluster[2].rglob("*.html"))

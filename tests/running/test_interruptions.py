@@ -47,8 +47,8 @@ def all_gone(folder):
 
 
 def test_a_timeout_leaves_no_kernel(cli, tmp_path):
-    status, _, err = cli("report", sleeper(tmp_path), "--timeout", "9", "--out", tmp_path / "out")
-    assert status == 1 and "timeout of 9 s" in err and all_gone(tmp_path)
+    status, _, err = cli("report", sleeper(tmp_path), "--timeout", "6", "--out", tmp_path / "out")
+    assert status == 1 and "timeout of 6 s" in err and all_gone(tmp_path)
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="Windows has no such signals")

@@ -63,7 +63,8 @@ def test_one_date_for_both_times_in_the_order_that_its_header_gives(read):
 
 
 def test_numbers_keep_their_unit(read):
-    log = read("Unit;Start (days);End [days]\n2;3,5;\n1;0;0")
+    with pytest.warns(UserWarning, match="row 4 .'Total"):
+        log = read("Unit;Start (days);End [days]\n2;3,5;\n1;0;0\nTotal;3,5;9")
     assert as_text(log) == [["1", "0.0", "0.0"], ["2", "3.5", "nan"]] and log.attrs["time_unit"] == "days"
 
 
