@@ -76,6 +76,10 @@ def run_reliab(*arguments, **options):
     return subprocess.run(reliab_command(*arguments), capture_output=True, encoding="utf-8", timeout=900, **options)
 
 
+def as_options(values):
+    return [word for pair in values.items() for word in ("-p", *pair)]
+
+
 def run_examples(page, cli):
     """Run a page's Python and its commands, but for those that never end, need a cluster or take a minute."""
     elsewhere = re.compile(r"reliab (lab|app|reproduce$)|--scheduler")

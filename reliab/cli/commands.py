@@ -128,4 +128,6 @@ def _keeping_warnings() -> Iterator[list[str]]:
 
 def labelled(message: object, category: type[Warning]) -> str:
     """A note says how the input was read, and a warning that the result may not be what was meant."""
-    return f"{'note' if category.__name__ == 'ReadingNotice' else 'warning'}: {message}"
+    from reliab.sheets.decoding import ReadingNotice
+
+    return f"{'note' if category is ReadingNotice else 'warning'}: {message}"

@@ -7,9 +7,9 @@ from typing import Any
 import ipywidgets as widgets
 
 from reliab.display.text import SYMBOL
-from reliab.markov.durations import NAMES, SMOOTH
+from reliab.markov.durations import NAMES
 from reliab.models.parameters import Parameter, scalars
-from reliab.models.system import System
+from reliab.models.system import System, idle_cvs
 
 DECADES = 3
 STEPS_PER_DECADE = 20
@@ -35,11 +35,7 @@ def start_values(system: System) -> dict[str, Any]:
 def changed(system: System, values: dict[str, Any]) -> System:
     """The system at the controls' values. A cv counts only beside a shape that takes one."""
     values = start_values(system) | values
-    idle = [
-        name.replace("distribution", "cv")
-        for name in UNSET
-        if "distribution" in name and values.get(name) not in SMOOTH
-    ]
+    idle = idle_cvs({name: values.get(name) for name in UNSET})
     return system.replace(**{name: value for name, value in values.items() if name not in idle})
 
 
@@ -56,7 +52,7 @@ def slider(declared: Parameter, value: Any, label: str, typical_rate: float) -> 
         return widgets.Dropdown(options=[(str(shape), shape) for shape in shapes], **common)
     if declared.kind == "ratio" and value:
         return widgets.FloatLogSlider(
-            min=min(-1.5, math.log10(value or 1)), max=1.45, step=1 / STEPS_PER_DECADE, readout_format=".3g", **common
+            min=min(-1.5, math.log10(value)), max=1.45, step=1 / STEPS_PER_DECADE, readout_format=".3g", **common
         )
     if declared.kind == "flag":
         return widgets.Checkbox(indent=False, **common)

@@ -165,7 +165,7 @@ class Chain:
 
     def _sides(self, members: set[int], times: Array) -> Iterator[Array]:
         """The chance of being among the members, and then, if it is asked for, that of not being."""
-        yield from long_chains.sides(self._rows, self._edges, self._start, members, times, self._cycle)
+        return long_chains.sides(self._rows, self._edges, self._start, members, times, self._cycle)
 
     def _zero_unresolved(self, chance: Array, times: Array, members: set[int]) -> None:
         floor = transient.smallest_resolved(self._edges, times)
@@ -180,13 +180,13 @@ def inside_then_outside(chain: Chain, states: Iterable[Hashable], t: ArrayLike) 
     times = transient.as_times(t)
     members = chain._positions(states)
     sides = chain._sides(members, times)
-    for side in (members, set(range(len(chain.states))) - members):
+    for is_inside in (True, False):
         with remarks.collecting() as doubts:
             chance = next(sides)
         for doubt in doubts:
             remarks.remark(doubt)
         if len(times) and chance.min() < 1e-100 and not doubts:
-            chain._zero_unresolved(chance, times, side)
+            chain._zero_unresolved(chance, times, members if is_inside else set(range(len(chain.states))) - members)
         yield chance if np.ndim(t) else float(chance[0])
 
 

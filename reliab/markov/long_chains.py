@@ -15,7 +15,7 @@ from reliab.markov.squaring import Array
 
 PROMISED = 1e-6  # relative
 MAX_GROUPS = 8_192
-QUICK, BEARABLE = 0.1, 5  # seconds
+QUICK_DENSE, QUICK_SPARSE, BEARABLE = 0.1, 1.0, 5  # seconds
 
 
 def sides(rows: Rows, edges: Edges, start: int, members: set[int], times: Array, cycle: int) -> Iterator[Array]:
@@ -41,8 +41,8 @@ def sides(rows: Rows, edges: Edges, start: int, members: set[int], times: Array,
             if transient.seconds(edges, times[doubtful]) < BEARABLE:
                 chance[doubtful] = exactly(times[doubtful])[side]
             else:
-                error, chance[chance < errors] = errors[doubtful].max(), 0
-                remark(f"on a chain this long, a chance this small is right only to about {error:.0e}")
+                chance[chance < errors] = 0
+                remark(f"on a chain this long, a chance this small is right only to about {errors[doubtful].max():.0e}")
         yield chance.copy()
 
 
@@ -51,12 +51,14 @@ def _inverted(
 ) -> tuple[Array, Array] | None:
     """The chance of being on the far side from the start, and its error; or None if the exact solvers are better."""
     size, later = len(rows), times > 0
-    if size <= 200 or not later.any() or (exact := transient.seconds(edges, times)) < QUICK * (1 + 9 * (size > 3_000)):
+    fits_dense = size <= limits.MAX_DENSE_STATES
+    quick = QUICK_DENSE if fits_dense else QUICK_SPARSE
+    if size <= 200 or not later.any() or (exact := transient.seconds(edges, times)) < quick:
         return None
     # A ripple dies within about as many cycles as a cycle has states, and is no faster than the generator allows.
     is_line = abs(edges.sources - edges.targets).max() == 1
     groups = np.minimum(0 if is_line else 3.5 * cycle, 4 * np.sqrt(edges.outflows.max() * times[later]))
-    fineness, work = 1 + (size <= limits.MAX_DENSE_STATES), size + len(edges.rates)
+    fineness, work = 2 if fits_dense else 1, size + len(edges.rates)
     if groups.max() > MAX_GROUPS or work * (1e-5 + 5e-9 * fineness * np.maximum(groups, 36).sum()) > exact:
         return None
 

@@ -82,18 +82,19 @@ def survival_slope(chain: Stepped, times: Array, relative: bool) -> Array:
 
 
 def by_differences(
-    mean_time: Callable[[float], float], value: float, scale: float, top: float, relative: bool
+    time_at: Callable[[float], float], centre: float, value: float, scale: float, top: float, relative: bool
 ) -> float:
     """The slope of a mean time that a complex step cannot pass through, to about seven digits.
 
-    It takes second-order differences of the logarithm. The parameter runs from 0 to `top`, and `scale` is a usual size.
+    It takes second-order differences of the logarithm. `centre` is the mean time at `value`. The parameter runs from 0
+    to `top`, and `scale` is a usual size.
     """
     if relative and not value:
         return 0.0
-    step, centre = 1e-5 * (value or scale) * (-1 if value * 1.001 > top else 1), mean_time(value)
+    step = 1e-5 * (value or scale) * (-1 if value * 1.001 > top else 1)
     if centre == math.inf:
         raise ValueError("the MTTF is beyond the range of a float, so its sensitivities cannot be resolved")
-    while abs(near := math.log(mean_time(value + step) / centre)) > 1e-3:  # from 0, a small step can change everything
+    while abs(near := math.log(time_at(value + step) / centre)) > 1e-3:  # from 0, a small step can change everything
         step /= 100
-    slope = (4 * near - math.log(mean_time(value + 2 * step) / centre)) / (2 * step)
+    slope = (4 * near - math.log(time_at(value + 2 * step) / centre)) / (2 * step)
     return 0.0 if abs(near) < 1e-14 else slope * (value if relative else centre)

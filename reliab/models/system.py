@@ -57,7 +57,7 @@ class System:
 
     def replace(self, **changes: Any) -> Self:
         """The same system with some parameters changed."""
-        stale = [name.replace("_distribution", "_cv") for name, shape in changes.items() if _takes_no_cv(name, shape)]
+        stale = idle_cvs(changes)
         kept = {name: value for name, value in self.parameters.items() if name not in stale}
         values = with_scalars(kept, as_rates(changes, self.declared))
         return assemble(type(self), type(self.fleet), type(self.policy), values)
@@ -154,9 +154,9 @@ class System:
                 raise ValueError(f"{name} cannot be varied in a batch: use reliab.sweep")
 
         candidates = pd.DataFrame(arrays, dtype=float)
-        twin = standing_in(self, {name: candidates[name].to_numpy() for name in arrays})
-        with contextlib.suppress(FloatingPointError):
-            if not self.policy.timings:
+        if not self.policy.timings:
+            twin = standing_in(self, {name: candidates[name].to_numpy() for name in arrays})
+            with contextlib.suppress(FloatingPointError):
                 limit = vectorised.steady_states(twin.moves, self.start, len(candidates), long_run_order(twin))
                 means = np.array(list(limit.values())).T @ _reward_matrix(rewards, list(limit))
                 return pd.DataFrame(means, None, list(rewards))
@@ -168,9 +168,9 @@ class System:
         if not is_sure_to_fail(self):
             raise ValueError("the system may never fail, so its MTTF is infinite and has no sensitivities")
         if self.policy.timings:
-            return pd.Series(
-                {name: self._difference(name, x, relative) for name, x in scalars(self._continuous).items()}
-            )
+            with remarks.collecting():
+                mttf, values = self.mttf(), scalars(self._continuous)
+                return pd.Series({name: self._difference(name, x, mttf, relative) for name, x in values.items()})
         return pd.Series({name: sensitivity.mean_time_slope(chain, relative) for name, chain in self._stepped_chains()})
 
     def reliability_sensitivity(self, t: ArrayLike, *, relative: bool = False) -> Any:
@@ -221,11 +221,10 @@ class System:
             chain, len(self.policy.phases) * max([1, *counts]) if len(self.policy.phases) > 1 else 1
         )
 
-    def _difference(self, name: str, value: float, relative: bool) -> float:
+    def _difference(self, name: str, value: float, mttf: float, relative: bool) -> float:
         is_chance = self.declared[name.partition("[")[0]].kind == "probability"
-        with remarks.collecting():
-            scale, top = (1, 1) if is_chance else (self.fleet.failure_rate, math.inf)
-            return sensitivity.by_differences(lambda x: self.replace(**{name: x}).mttf(), value, scale, top, relative)
+        scale, top = (1, 1) if is_chance else (self.fleet.failure_rate, math.inf)
+        return sensitivity.by_differences(lambda x: self.replace(**{name: x}).mttf(), mttf, value, scale, top, relative)
 
     def _down(self, chain: Chain) -> list[State]:
         return [state for state in chain.states if state[1] >= self.down_at]
@@ -321,14 +320,19 @@ def reliability_and_unreliability(system: System, t: ArrayLike) -> tuple[Any, ..
     return tuple(inside_then_outside(system.chain, system._up(system.chain), t))
 
 
+def idle_cvs(values: Mapping[str, Any]) -> list[str]:
+    """The names of the cvs that the shapes among these values have no use for."""
+    return [
+        name.replace("_distribution", "_cv")
+        for name, shape in values.items()
+        if name in ("repair_distribution", "vacation_distribution") and not (isinstance(shape, str) and shape in SMOOTH)
+    ]
+
+
 def _branches(chances: dict[Any, Any], policy: Policy) -> Iterable[tuple[Any, Any]]:
     if isinstance(total := sum(chances.values()), float | int) and not math.isclose(total, 1):
         raise ValueError(f"the chances of {policy.name}'s phases after a failure add up to {total:g}, not 1")
     return chances.items()
-
-
-def _takes_no_cv(name: str, shape: Any) -> bool:
-    return name in ("repair_distribution", "vacation_distribution") and not (isinstance(shape, str) and shape in SMOOTH)
 
 
 def _reward_matrix(rewards: Mapping[str, Reward], states: Sequence[State]) -> Array:

@@ -53,7 +53,7 @@ def to_pdf(document: BeautifulSoup) -> bytes:
     scripts = [_as_script(tag, macros) for tag in formulas]
     converted = _pandoc("<p>@@@</p>".join(f"<p>{script}</p>" for script in scripts)).split(r"\@\@\@") if scripts else []
     try:
-        return _typeset(document, formulas, scripts, [not text.lstrip().startswith(r"\$") for text in converted])
+        return _typeset(document, formulas, scripts, list(map(_was_converted, converted)))
     except NotebookError:
         if not formulas:
             raise
@@ -63,10 +63,8 @@ def to_pdf(document: BeautifulSoup) -> bytes:
 def _typeset(document: BeautifulSoup, formulas: list[Tag], scripts: list[str], are_sound: list[bool]) -> bytes:
     for tag, script, is_sound in zip(formulas, scripts, are_sound, strict=True):
         tex = tag.attrs.setdefault("title", tag.get_text())
-        as_source = fragment(f"<code></code> {missing(f'the typeset form of {tex}')}")
-        as_source.code.string = str(tex)  # type: ignore[union-attr]
         tag.clear()
-        tag.extend(list((fragment(script) if is_sound else as_source).div.contents))  # type: ignore[union-attr]
+        tag.extend(list((fragment(script) if is_sound else _as_source(str(tex))).div.contents))  # type: ignore[union-attr]
     with tempfile.TemporaryDirectory() as scratch:
         source = Path(scratch, "report.typ")
         source.write_text(
@@ -78,9 +76,20 @@ def _typeset(document: BeautifulSoup, formulas: list[Tag], scripts: list[str], a
             raise NotebookError(f"the PDF could not be typeset: {error}") from None
 
 
+def _as_source(tex: str) -> BeautifulSoup:
+    shown = fragment(f"<code></code> {missing(f'the typeset form of {tex}')}")
+    shown.code.string = tex  # type: ignore[union-attr]
+    return shown
+
+
+def _was_converted(source: str) -> bool:
+    """pandoc hands back TeX that it cannot read as text, dollar signs and all."""
+    return not source.lstrip().startswith(r"\$")
+
+
 def _compiles(source: str) -> bool:
     try:
-        return not source.lstrip().startswith(r"\$") and bool(typst.compile(source.encode()))
+        return _was_converted(source) and bool(typst.compile(source.encode()))
     except RuntimeError:
         return False
 

@@ -33,6 +33,10 @@ class Sheet:
     usual_mark: DecimalMark = ""  # the decimal mark to assume if the numbers prove nothing
     is_laid_out: bool = False  # by a person, so that a row may be a title or a total
 
+    def overflows(self, row: list[Any]) -> bool:
+        """Whether the row has more cells than the header."""
+        return any(cell is not None for cell in row[len(self.headers) :])
+
 
 def best_header(grid: Grid, known: Vocabulary) -> tuple[int, bool, int]:
     """How many known names the likeliest header has, whether it is a row and not a column, and its position."""

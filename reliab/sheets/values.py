@@ -95,8 +95,8 @@ def _amount(name: str, raw: Any, kind: str, mark: DecimalMark, unit: str) -> tup
         raise ValueError(f"{name} is a {kind}, so it cannot be a percentage ({raw!r}){advice}")
     if (
         isinstance(raw, str)
-        and (wrong := re.fullmatch(rf"{AMOUNT} ?([a-zA-Z].*)", _ascii(raw)))
         and kind in units.EXAMPLES
+        and (wrong := re.fullmatch(rf"{AMOUNT} ?([a-zA-Z].*)", _ascii(raw)))
     ):
         raise ValueError(f"{name} is a {kind}, so {raw!r} needs a unit such as {units.EXAMPLES[kind]}, not {wrong[1]}")
     if is_percent or isinstance(raw, Percentage):

@@ -52,7 +52,7 @@ def read_log(
     columns, time_unit = _columns(table)
     rows, asides, problems = [], [], []
     for where, row in table.rows:
-        if any(cell is not None for cell in row[len(table.headers) :]):
+        if table.overflows(row):
             problems.append(f"{where} has more cells than the header. Does a cell hold an unquoted comma?")
         unit, failed, restored = (_cell(row, places) for places in columns)
         if columns[1][0] == columns[2][0] and _cell(row, columns[2][1:]) is None:
@@ -101,8 +101,8 @@ def read_log(
         raise ValueError(f"{table.name} has {len(problems):,} problem(s):\n  " + listed(problems, 50, "\n  "))
 
     log = pd.DataFrame(read, columns=["unit", *TIMES])
+    is_dated = isinstance(read[0][1], datetime)
     for name in TIMES:
-        is_dated = isinstance(read[0][1], datetime)
         log[name] = pd.to_datetime(log[name], utc=True).dt.tz_localize(None) if is_dated else log[name].astype(float)
     log.attrs = {"time_unit": time_unit, "day_first": day_first}
     return log.sort_values([*TIMES, "unit"], ignore_index=True)

@@ -66,7 +66,7 @@ def read_scenarios(
                     unread.append((name, raw, str(error)))
         values = known.overridden(own, shared)
         found = [(f", column {name}", text) for name, raw, text in unread if not can_do_without(name, raw, values)]
-        if any(cell is not None for cell in row[len(names) :]):
+        if sheet.overflows(row):
             found = [("", "has more cells than the header. Does a number or a name hold an unquoted comma?")]
         label = str(next((cell for cell in row if cell is not None), "")).lower()
         may_be_total = sheet.is_laid_out and "policy" in known.expected and "policy" not in own
@@ -78,9 +78,11 @@ def read_scenarios(
                 scenarios.append(Scenario(where, values, carried, check(values)))
             except ValueError as error:
                 found = [("", str(error))]
+        if not found:
+            continue
         is_title = len(used) > 1 and sum(cell is not None for cell in row) == 1 and not any(map(is_numeric, row))
         is_aside = is_title or re.match(FOOTNOTE, label) or (may_be_total and re.match(rf"({TOTAL})\b", label))
-        if found and sheet.is_laid_out and is_aside:
+        if sheet.is_laid_out and is_aside:
             asides.append((where, row))
         else:
             for fault in found:
@@ -130,7 +132,7 @@ def _could_be_numbers(cells: list[Any]) -> bool:
 
 
 def _say_how_read(
-    sheet: Sheet, columns: list[Column | None], cells: list[tuple[Any, ...]], counts: Mapping[str, Any]
+    sheet: Sheet, columns: list[Column | None], cells: list[tuple[Any, ...]], is_in_force: Mapping[str, Any]
 ) -> None:
     read = [(column, header, below) for column, (header, *below) in zip(columns, cells, strict=True) if column]
     if renamed := [f"{header!r} as {column.name}" for column, header, _ in read if column.synonym]:
@@ -139,9 +141,9 @@ def _say_how_read(
         for (name, pattern), caution in CAUTIONS.items():
             if column.name == name and column.synonym and re.search(pattern, header.lower()):
                 warnings.warn(f"{header!r} is read as {name}: {caution}", stacklevel=5)
-        if column.name == "time_unit" and not counts["time_unit"]:
+        if column.name == "time_unit" and not is_in_force["time_unit"]:
             warnings.warn("time_unit is overridden, which relabels the file's numbers and converts none", stacklevel=5)
-        elif not counts.get(column.name):
+        elif not is_in_force.get(column.name):
             notice(f"{sheet.name}: the column {header!r} is overridden by a value given for every row")
         if column.unit == "%" and any(
             re.fullmatch(r"0[.,]9\d*", str(cell)) for cell in below if type(cell) in (str, float)

@@ -120,12 +120,11 @@ class Study:
     @property
     def optional(self) -> list[str]:
         """The numbers that have a default."""
-        numbers = {
-            name: known
+        return [
+            name
             for name, known in self.system.declared.items()
-            if known.kind in ("count", "rate", "probability")
-        }
-        return [name for name, known in numbers.items() if not known.is_required]
+            if known.kind in ("count", "rate", "probability") and not known.is_required
+        ]
 
     def at(self, failure_rate: float) -> Self:
         """The same study at a failure rate that is taken as certain."""

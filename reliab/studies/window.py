@@ -6,11 +6,12 @@ import pandas as pd
 
 from reliab.display.text import number, plain
 from reliab.sheets import dates, units, values
+from reliab.studies.logs import TIMES
 
 
 def in_window(log: pd.DataFrame, start: Any, end: Any, time_unit: str | None) -> tuple[pd.DataFrame, float, str, str]:
     """The faults that touch the window, the window's length, the time unit, and a sentence on what was assumed."""
-    first, last = log["failed_at"].min(), log[["failed_at", "restored_at"]].max().max()
+    first, last = log["failed_at"].min(), log[list(TIMES)].max().max()
     is_dated, stated = isinstance(first, pd.Timestamp), log.attrs.get("time_unit")
     unit = time_unit or stated or ("hours" if is_dated else "time units")
     # Numbers that begin near 0 are presumably counted from the start of the watch.
@@ -25,7 +26,7 @@ def in_window(log: pd.DataFrame, start: Any, end: Any, time_unit: str | None) ->
     scale = units.converted(f"1 {'h' if is_dated else stated}", unit) if is_dated or stated else 1.0
     step: Any = pd.Timedelta(hours=1) if is_dated else 1.0
     length = float((closing - opening) / step * scale)
-    faults = log.assign(**{name: (log[name] - opening) / step * scale for name in ("failed_at", "restored_at")})
+    faults = log.assign(**{name: (log[name] - opening) / step * scale for name in TIMES})
     is_inside = (faults["failed_at"] <= length) & ~((faults["failed_at"] < 0) & (faults["restored_at"] <= 0))
     if not is_inside.any():
         raise ValueError(f"none of the log's faults lies in the window from {opening} to {closing}")

@@ -13,7 +13,7 @@ from reliab.papers.records import read_record
 from reliab.papers.reproduction import figure_files, gather
 from reliab.running.kernel import execute, read_notebook
 from tests import oracle
-from tests.helpers import ROOT, close, shown_text
+from tests.helpers import ROOT, as_options, close, shown_text
 from tests.refresh import PAPERS
 
 FLEET = {"units": 4, "failure_rate": 1e-4, "repair_rate": 0.05, "vacation_end_rate": 0.01, "mission_time": 8760}
@@ -21,7 +21,7 @@ FLEET = {"units": 4, "failure_rate": 1e-4, "repair_rate": 0.05, "vacation_end_ra
 
 class Run:
     def __init__(self, cli, folder, paper, values):
-        options = [word for name, value in (FLEET | values).items() for word in ("-p", name, value)]
+        options = as_options(FLEET | values)
         status, out, err = cli("report", paper, *options, "--format", "ipynb", "--out", folder)
         assert status == 0 and "Warning" not in err, err
         notebook = nbformat.read(out.strip(), 4)

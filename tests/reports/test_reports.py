@@ -7,7 +7,7 @@ import pypdf
 import pytest
 
 from reliab.reports import writing
-from tests.helpers import OWN, ROOT, page_text, run_reliab, visible, write_notebook
+from tests.helpers import OWN, ROOT, as_options, page_text, run_reliab, visible, write_notebook
 
 KERNEL = '{"kernelspec": {"display_name": "Python 3", "language": "Python", "name": "python3"}}'
 
@@ -54,7 +54,7 @@ def test_a_users_own_notebook(cli, tmp_path):
     path.write_text(path.read_text("utf-8").replace('"metadata": {},\n "nbf', f'"metadata": {KERNEL},\n "nbf'), "utf-8")
     values = {"rate": "1e-3", "label": "010", "loud": "yes", "sizes": "2 0.5", "drift": "-1e-3", "n": "1e2"}
     values |= {"costs": '{"pump": 3}', "size": "(3,4)", "start": "2025-03-04", "mtbf": 500, "later": 20}
-    options = [word for pair in values.items() for word in ("-p", *pair)]
+    options = as_options(values)
     status, out, err = cli("report", path, *options, "-f", tmp_path / "values.yaml", "--out", tmp_path / "out")
     assert status == 0 and "UserWarning: outside the fitted range" in err and "IntSlider (k: 5)" in err, err
     text = page_text(Path(out.strip()))

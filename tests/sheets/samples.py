@@ -11,10 +11,15 @@ Second,n-policy,8760,10,3,0.002,0.05,0.125,2,
 """
 
 
-def workbook(text, edit=lambda sheet: None):
+def xlsx(rows, edit=lambda sheet: None):
     book, file = openpyxl.Workbook(), io.BytesIO()
-    for row in csv.reader(io.StringIO(text)):
-        book.active.append([float(cell) if cell[:1].isdigit() else cell or None for cell in row])
+    for row in rows:
+        book.active.append(row)
     edit(book.active)
     book.save(file)
     return file.getvalue()
+
+
+def workbook(text, edit=lambda sheet: None):
+    rows = csv.reader(io.StringIO(text))
+    return xlsx(([float(cell) if cell[:1].isdigit() else cell or None for cell in row] for row in rows), edit)

@@ -5,7 +5,6 @@ import io
 import re
 from datetime import timedelta
 
-import openpyxl
 import pytest
 import xlwt
 from openpyxl.cell.rich_text import CellRichText, TextBlock
@@ -13,6 +12,7 @@ from openpyxl.cell.text import InlineFont
 
 import reliab
 from tests.helpers import ROOT, close
+from tests.sheets.samples import xlsx
 
 CASES = ROOT / "tests" / "fixtures" / "sheets"
 MTTF = 33_925_000  # of 4 units of which 3 are needed, with 1 cold spare, an MTBF of 10,000 and an MTTR of 25
@@ -26,15 +26,6 @@ def rows_of(result):
 
 def mttfs(result):
     return [float(row["mttf"]) for row in rows_of(result)]
-
-
-def xlsx(rows, edit=lambda sheet: None):
-    book, file = openpyxl.Workbook(), io.BytesIO()
-    for row in rows:
-        book.active.append(row)
-    edit(book.active)
-    book.save(file)
-    return file.getvalue()
 
 
 @pytest.mark.parametrize(

@@ -8,7 +8,7 @@ import pytest
 
 import reliab
 from reliab.studies.study import BOUNDS, Study
-from tests.helpers import close
+from tests.helpers import as_options, close
 
 PUMPS = {"policy": "always-on", "units": 4, "min_units": 3, "spares": 1, "mttr": 25, "mission_time": 8760}
 
@@ -27,7 +27,7 @@ def test_impossible_counts_are_refused(arguments):
 
 def test_a_sweep_gives_the_range_and_sweeps_again(sweep):
     text = "name,Failures,Operating hours,failure_rate\nsome,12,120000,\nnone,0,120000,\nknown,,,1e-4 per hour\n"
-    options = [word for pair in (PUMPS | {"time_unit": "hours"}).items() for word in ("-p", *pair)]
+    options = as_options(PUMPS | {"time_unit": "hours"})
     status, out, _ = sweep(text, *options)
     table, (_, low, high) = pd.read_csv(io.StringIO(out), index_col="name"), reliab.estimate_rate(12, 120_000)
     ends = reliab.sweep(failure_rate=[low, high], **PUMPS)

@@ -1,13 +1,12 @@
 """Failure logs as they are exported."""
 
-import io
 from datetime import datetime, time
 
-import openpyxl
 import pandas as pd
 import pytest
 
 import reliab
+from tests.sheets.samples import xlsx
 
 HEADER = "unit,failed_at,restored_at\n"
 EXPECTED = [["P1", "2025-03-04 13:30:00", "2025-03-14 00:00:00"], ["007", "2025-04-01 08:00:00", "NaT"]]
@@ -49,12 +48,12 @@ def test_dates_in_every_spelling(read, text):
 
 
 def test_a_workbook_with_real_dates(read):
-    book, file = openpyxl.Workbook(), io.BytesIO()
-    book.active.append(["Machine", "Date failed", "Time failed", "Date restored"])
-    book.active.append(["P1", datetime(2025, 3, 4), time(13, 30), datetime(2025, 3, 14)])
-    book.active.append(["007", datetime(2025, 4, 1), time(8), None])
-    book.save(file)
-    assert as_text(read(file.getvalue())) == EXPECTED
+    rows = [
+        ["Machine", "Date failed", "Time failed", "Date restored"],
+        ["P1", datetime(2025, 3, 4), time(13, 30), datetime(2025, 3, 14)],
+        ["007", datetime(2025, 4, 1), time(8), None],
+    ]
+    assert as_text(read(xlsx(rows))) == EXPECTED
 
 
 def test_one_date_for_both_times_in_the_order_that_its_header_gives(read):
