@@ -99,3 +99,35 @@ def test_the_second_releases_reports(cli, tmp_path, notebook, options, result):
 @pytest.mark.parametrize("log", sorted((SECOND / "logs").iterdir()), ids=lambda path: path.stem)
 def test_the_second_releases_failure_logs(log):
     assert reliab.read_log(log).to_csv(index=False, lineterminator="\n") == (SECOND / "read" / log.name).read_text()
+
+
+# Logs in the first format, each with the hours down that 50c91eb read from it. The last is read as an open repair.
+TIMES = {
+    "Start,End\n2025-01-14 08:00,2025-01-14 10:30": 2.5,
+    "Failure date,Back in service\n2025-01-14,2025-01-16": 48,
+    "Failure date,Back in service\n1200,1230": 30,
+    "From (h),To (h)\n98,103": 5,
+    "Date,Start time,End time\n2025-01-14,08:00,10:30": 2.5,
+    "failed_at,restored_at\n2025-01-14 08:00,": None,
+}
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+@pytest.mark.parametrize("times", TIMES)
+@pytest.mark.parametrize(
+    "other",
+    ["Downtime (h):7", "Duration:2h 30m", "Installed:2019-03-21", "Shift:06:00", "Response time:127", "Cost:800"],
+)
+def test_no_further_column_stops_a_log_that_the_second_release_read(tmp_path, times, other):
+    (header, row), (name, cell) = times.split("\n"), other.split(":", 1)
+    (tmp_path / "log.csv").write_text(f"{name},unit,{header}\n{cell},P-1,{row}")
+    (down,) = reliab.read_log(tmp_path / "log.csv").eval("restored_at - failed_at")
+    hours = down / pd.Timedelta(hours=1) if isinstance(down, pd.Timedelta) else down
+    assert (None if pd.isna(hours) else hours) == TIMES[times]
+
+
+def test_the_option_that_reads_a_log_with_later_dates_as_the_second_release_did(tmp_path):
+    (path := tmp_path / "log.csv").write_text("unit,Date,From,To,Invoiced\nP-1,2025-01-14,08:00,10:30,2025-02-01")
+    with pytest.raises(ValueError, match='-p restored_column "To"'):
+        reliab.read_log(path)
+    assert reliab.read_log(path, restored_column="To").restored_at[0] == pd.Timestamp("2025-01-14 10:30")

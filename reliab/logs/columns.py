@@ -1,6 +1,7 @@
 """Which columns hold the unit, the failure and its end: as the user says, or else as far as it is safe to guess."""
 
 import re
+from collections.abc import Collection
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
@@ -62,7 +63,7 @@ class Columns:
     @property
     def has_dates_for_ends(self) -> bool:
         """Whether the end is a date, with no time of day."""
-        return [field.kind for field in self.restored_at] == ["date"] and not self.restored_at[0].has_times_of_day
+        return _is_date_alone(self.restored_at)
 
     def others(self, fields: list[Field], *kinds: str) -> list[Field]:
         taken = {field.place for field in self.used}
@@ -97,12 +98,7 @@ def choose(fields: list[Field], rows: Rows, said: dict[str, str | None], finding
     elif is_end_open and columns.has_end_of_day_only:
         _look_for_end_date(fields, rows, columns, findings)
     _look_at_unused_clocks(fields, columns, given, findings)
-    if columns.failed_at[0].kind == "number" and "failed_column" not in given and not columns.time_unit():
-        for field in columns.others(fields, "date")[:1]:
-            findings.cautions.append(
-                f"The times are the numbers under {columns.failed_at[0].header!r}, and the dates under "
-                f"{field.header!r} are not used. To use those, give failed_column."
-            )
+    _look_at_unused_dates(fields, columns, given, findings)
     if "unit_column" not in given:
         _find_unit(fields, rows, columns, findings)
     return columns
@@ -154,20 +150,22 @@ def _by_header(fields: list[Field], text: str) -> list[Field]:
 
 
 def _with_numeric_clocks(fields: list[Field], columns: Columns) -> list[Field]:
-    """Beside a date, a start or an end whose numbers look like 0830, or like fractions of a day, is a time of day."""
-    if not any(field.kind == "date" or (field.kind == "number" and "date" in field.header.lower()) for field in fields):
+    """Beside the failure's date, a start or an end whose numbers look like 0830, or like fractions of a day, is a time
+    of day. Beside any other date it may be an hour meter's reading, unless a leading zero shows that it is not.
+    """
+    timed = [*with_name("failed_at", fields), *with_name("restored_at", fields), *columns.restored_at[:1]]
+    timed += [field for field in fields if squeezed(field.header) == "time"]
+    clocks = [field for field in timed if field.header not in TIMES and _could_be_clock(field)]
+    has_zeros = any(re.fullmatch(r"0\d{3}", str(cell)) for field in clocks for cell in field.sample)
+    days = fields if has_zeros else [*columns.failed_at[:1], *with_name("failed_at", fields)]
+    if not any(field.could_hold_days for field in days):
         return fields
-    judged = []
-    for field in fields:
-        known = HEADERS.column(field.header)
-        is_time = bool(known and known.name in TIMES and known.synonym) or "time" in field.header.lower().split()
-        is_named_end = columns.restored_at == [field] and field.kind == "number"
-        if (is_time or is_named_end) and _could_be_clock(field):
-            field = replace(field, kind="clock")
-            if is_named_end:
-                columns.restored_at = [field]
-        judged.append(field)
-    return judged
+
+    def judged(some: list[Field]) -> list[Field]:
+        return [replace(field, kind="clock") if field in clocks else field for field in some]
+
+    columns.restored_at = judged(columns.restored_at)
+    return judged(fields)
 
 
 def _could_be_clock(field: Field) -> bool:
@@ -187,13 +185,14 @@ def with_name(name: str, fields: list[Field]) -> list[Field]:
 
 def _known_time(name: str, fields: list[Field], columns: Columns) -> list[Field]:
     candidates = with_name(name, columns.others(fields, "date", "number", "clock", "length", "empty", "text"))
-    candidates = [field for field in candidates if field.kind != "text" or re.search(r"\d", str(field.sample))]
+    candidates = [field for field in candidates if field.kind != "text" or field.has_digits]
     clocks = [field for field in candidates if field.kind == "clock"]
-    days = [field for field in candidates if field.kind != "clock" and field.sample]
+    days = [field for field in candidates if field.kind not in ("clock", "empty")]
     if name == "restored_at" and columns.failed_at and columns.failed_at[0].kind == "date":
         days = [field for field in days if field.kind not in ("number", "length")]  # such as the hours of "Repair"
     if not days:
-        return clocks[:1]
+        all_open = [field for field in candidates if field.kind == "empty" and name == "restored_at"]
+        return (clocks or all_open)[:1]
     if days[1:]:
         others = listed([repr(field.header) for field in days[1:]])
         remark(f"read {days[0].header!r} as {name}, and not {others}", Note)
@@ -202,6 +201,8 @@ def _known_time(name: str, fields: list[Field], columns: Columns) -> list[Field]
 
 def _with_clock(day: Field, own: list[Field], fields: list[Field], columns: Columns) -> list[Field]:
     """A date with the time of day that is named for it, or else with an unnamed one that follows it."""
+    if day.kind == "number" and not day.could_hold_days:
+        return [day]
     beside = [
         field
         for field in columns.others(fields, "clock")
@@ -230,16 +231,11 @@ def _is_duration(field: Field) -> bool:
     return bool(re.search(f"{TIME_DOWN}|ttr|repairtime|timetorepair|elapsed", squeezed(field.header)))
 
 
-def means_time_down(field: Field) -> bool:
-    """Unlike "Downtime cost" or "Repair duration", which may well differ from it."""
-    found = re.match(f"(?:total|outage|failure|fault)?(?:{TIME_DOWN})(.*)", squeezed(field.header))
-    return bool(found and (not found[1] or stated_unit(field)))
-
-
 def possible_durations(fields: list[Field], columns: Columns) -> list[Field]:
     """Those that state a unit of time come first."""
     unused = [field for field in columns.others(fields, "length", "number", "clock") if not _numbers_the_rows(field)]
     possible = [field for field in unused if _is_duration(field) or stated_unit(field) or field.kind == "length"]
+    possible += [field for field in columns.others(fields, "text") if _is_duration(field) and field.has_digits]
     return sorted(possible, key=lambda field: not stated_unit(field))
 
 
@@ -267,7 +263,7 @@ def _look_for_end(fields: list[Field], columns: Columns, findings: Findings, may
     elif lengths:
         length = _likeliest(lengths, "duration|down")
         columns.duration = [length]
-        has_unit = stated_unit(length) or length.kind != "number"
+        has_unit = length.kind in ("length", "clock") or (length.kind == "number" and stated_unit(length))
         if lengths[1:] or not has_unit or not re.search(TIME_DOWN, squeezed(length.header)):
             findings.stop(reason, duration_column=length.header)
 
@@ -305,21 +301,37 @@ def _could_follow(later: Field, earlier: Field, rows: Rows) -> bool:
     return False
 
 
-def _look_at_unused_clocks(
-    fields: list[Field], columns: Columns, given: dict[str, list[Field]], findings: Findings
-) -> None:
-    for name, chosen in (("failed_column", columns.failed_at), ("restored_column", columns.restored_at)):
-        clocks = [field for field in columns.others(fields, "clock") if not _is_duration(field)]
-        if not clocks or len(chosen) != 1 or chosen[0].kind != "date":
-            continue
-        if chosen[0].has_times_of_day:
-            continue
-        if name in given:
-            findings.cautions.append(f"The times of day under {clocks[0].header!r} are not used.")
-            continue
-        reason = f"{chosen[0].header!r} has no time of day, and those under {clocks[0].header!r} would go unused."
-        chosen.append(clocks[0])
-        findings.stop(reason, **{name: spelt(chosen) or ""})
+def _look_at_unused_clocks(fields: list[Field], columns: Columns, given: Collection[str], findings: Findings) -> None:
+    clocks = [field for field in columns.others(fields, "clock") if not _is_duration(field)]
+    times = {"failed_column": columns.failed_at, "restored_column": columns.restored_at}
+    bare = {name: chosen[0] for name, chosen in times.items() if _is_date_alone(chosen)}
+    for (name, day), clock in zip(bare.items(), clocks, strict=False):
+        both = f"{day.header} + {clock.header}"
+        findings.cautions.append(
+            f"{day.header!r} has no time of day, and those under {clock.header!r} are not used. "
+            f"If they belong to it, add {option(name, both)}."
+        )
+        if name not in given:
+            findings.options[name] = both
+
+
+def _look_at_unused_dates(fields: list[Field], columns: Columns, given: Collection[str], findings: Findings) -> None:
+    start, unused = columns.failed_at[0], columns.others(fields, "date")
+    if unused and start.kind == "number" and "failed_column" not in given and not columns.time_unit():
+        findings.cautions.append(
+            f"The times are the numbers under {start.header!r}, and the dates under {unused[0].header!r} are not "
+            "used. To use those, give failed_column."
+        )
+    rivals = [repr(field.header) for field in unused + possible_durations(fields, columns)]
+    if rivals and [field.kind for field in columns.restored_at] == ["empty"]:
+        findings.cautions.append(
+            f"{spelt(columns.restored_at)!r} is empty, so the time down is unknown. If another column gives it "
+            f"({listed(rivals)}), name that as restored_column or duration_column."
+        )
+
+
+def _is_date_alone(fields: list[Field]) -> bool:
+    return [field.kind for field in fields] == ["date"] and not fields[0].has_times_of_day
 
 
 def _find_unit(fields: list[Field], rows: Rows, columns: Columns, findings: Findings) -> None:

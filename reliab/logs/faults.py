@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime, timedelta
 from typing import Any
 
-from reliab.logs.columns import Columns, means_time_down, spelt, stated_unit
+from reliab.logs.columns import Columns, spelt, stated_unit
 from reliab.logs.findings import Findings, option
 from reliab.logs.rows import Fault
 from reliab.logs.table import Field
@@ -24,6 +24,7 @@ LONG_SHIFT = timedelta(hours=16)
 NO_CLOCK = "A date with no time of day, among others that have one, was read as midnight"
 SAME_DAY = "A repair that ends on the day of its failure, at no stated time, was given no length"
 REPEATED_HOUR = "A time in the hour that the clocks repeat was read as the first of the two"
+SAME_TIME = "An end at the same time of day as its start was given no length, though it may mean a whole day"
 LONG_NIGHT = "An end that is earlier in the day than its start was put on the next day, over 16 hours later"
 
 
@@ -67,7 +68,7 @@ class FaultReader:
         self._tell_of_assumptions(faults)
         return faults
 
-    def compare(self, faults: list[Fault], rival: Field, may_stop: bool) -> None:
+    def compare(self, faults: list[Fault], rival: Field) -> None:
         """Set the times from start to end beside an unused column of durations, in whichever unit suits it best."""
         units = [stated_unit(rival)] if stated_unit(rival) else [self.time_unit, "h", "min", "s", "days"]
         readings = [pairs for unit in units if (pairs := self._both_lengths(faults, rival, unit))]
@@ -78,16 +79,11 @@ class FaultReader:
         end = spelt(self.columns.restored_at) or ""
         worst, span, _, _ = max(pairs, key=lambda pair: gaps.get(pair[0].where, 0))
         is_dated = isinstance(worst.failed_at, datetime)
-        sentence = (
+        self.findings.cautions.append(
             f"{end!r} and {rival.header!r} disagree on the time down in {counted(len(gaps))}: {worst.where} ends after "
             f"{span:.4g} {'h' if is_dated else self.time_unit or 'time units'}, but has {rival.typed(worst.row)}. "
-            f"To use the durations, add {option('duration_column', rival.header)}."
+            f"The ends were used. To use the durations, add {option('duration_column', rival.header)}."
         )
-        is_rounding = self.columns.has_dates_for_ends and max(gaps.values()) < 24
-        if may_stop and means_time_down(rival) and not is_rounding:
-            self.findings.stop(f"{sentence} To use the ends, add {option('restored_column', end)}.")
-        else:
-            self.findings.cautions.append(f"{sentence} The ends were used.")
 
     def _both_lengths(self, faults: list[Fault], rival: Field, unit: str) -> list[tuple[Fault, float, float, float]]:
         """Each fault with its time down by its end and by its duration, and the gap that rounding could explain."""
@@ -148,6 +144,8 @@ class FaultReader:
         restored = self._moment(where, text, "restored_at")
         if _form(restored) != _form(failed):
             raise ValueError(_mixed(restored, _form(failed)))
+        if restored == failed and self.has_end_of_day_only:
+            self.assumed[SAME_TIME].append(where)
         if restored >= failed:
             return restored
         if not isinstance(failed, datetime):

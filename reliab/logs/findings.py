@@ -20,9 +20,9 @@ class Findings:
         self.stops.append(reason)
         self.options |= options
 
-    def refusal(self, name: str, samples: Sequence[str], advice: Sequence[str]) -> str:
-        lines = [f"{name} cannot be read as it is.", *self.stops, *advice, "Its columns, with a value of each:"]
-        lines.append("  " + listed(samples, 60, "\n  "))
+    def refusal(self, name: str, samples: Sequence[str]) -> str:
+        lines = [f"{name} cannot be read as it is.", *self.stops, *self.cautions]
+        lines.append("Its columns, with a value of each:\n  " + listed(samples, 60, "\n  "))
         if self.options:
             lines.append("If this is right, add it to the command (in Python, these are keywords of read_log):")
             lines.append("  " + " ".join(option(key, value) for key, value in self.options.items()))

@@ -110,24 +110,23 @@ def read_log(
     if not table.rows:
         raise ValueError(_no_failures(table))
 
-    fields, advice = fields_of(table), []
+    fields = fields_of(table)
     try:
         rows = kept(table, fields, keep, findings)
         columns = choose(fields, rows, said, findings)
-        advice = about_unused(rows, fields, columns, keep)
+        findings.cautions += about_unused(rows, fields, columns, keep)
         times.settle(rows, columns, findings)
         reader = FaultReader(table, columns, times, findings)
         faults = reader.read(rows, skip_bad_rows)
         for rival in possible_durations(fields, columns) if columns.restored_at else []:
-            reader.compare(faults, rival, may_stop=not restored_column and not duration_column)
+            reader.compare(faults, rival)
     except ValueError as error:
         findings.stop(str(error))
     if findings.stops:
-        raise ValueError(findings.refusal(table.name, [field.shown() for field in fields], advice))
+        raise ValueError(findings.refusal(table.name, [field.shown() for field in fields]))
     if not faults:
         raise ValueError(_no_failures(table))
 
-    findings.cautions += advice
     if hidden := sum(fault.where in table.hidden for fault in faults):
         findings.cautions.append(
             f"The sheet hides {counted(hidden)}, but hidden rows count as failures too. To choose rows, give keep."
@@ -147,7 +146,7 @@ def _no_failures(table: Sheet) -> str:
 def _without_legend(table: Sheet, findings: Findings) -> Sheet:
     """A row under the header may say how the times are written, as "dd/mm/yyyy" does."""
     text = " ".join(str(cell) for _, row in table.rows[:1] for cell in row).lower()
-    if re.search(r"\d", text) or not re.search(r"\b(year|yy|hour|hh)", text):
+    if re.search(r"\d", text) or not re.search(r"\b(year|yy+|hour|hh)\b", text):
         return table
     findings.left_out.append(f"Skipped {table.rows[0][0]}, which describes the columns.")
     return replace(table, rows=table.rows[1:])

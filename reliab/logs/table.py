@@ -39,6 +39,20 @@ class Field:
         texts = (dates.spelt_out(cell) or str(cell) for cell in self.sample)
         return any(re.search(r"\d:\d", text.removesuffix("00:00:00")) for text in texts)
 
+    @property
+    def has_digits(self) -> bool:
+        return bool(re.search(r"\d", str(self.sample)))
+
+    @property
+    def could_hold_days(self) -> bool:
+        """Dates, or numbers as long as those by which Excel counts them."""
+        return self.kind == "date" or (self.kind == "number" and bool(re.match(r"\d{5}", str(self.sample[0]))))
+
+    @cached_property
+    def has_whole_hours(self) -> bool:
+        """As a time of day, 8 is eight o'clock, unless other cells such as 830 show that it is 00:08."""
+        return all(re.fullmatch(r"\d\d?", str(cell)) for cell in self.sample)
+
     def cell(self, row: list[Any]) -> Any:
         return _filled(row, self.place)
 

@@ -80,6 +80,8 @@ class Times:
         clock = fields[1].cell(row) if fields[1:] else None
         if cell is None:
             return None
+        if clock is not None and fields[1].has_whole_hours and "%H" not in str(self.time_format):
+            clock = f"{clock}:00"
         if isinstance(cell, datetime) and self.is_swapped:
             cell = cell.replace(month=cell.day, day=cell.month)
         elif self.time_format in dates.COUNTS and not isinstance(cell, date):

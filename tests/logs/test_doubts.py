@@ -41,6 +41,7 @@ def test_durations(read, header, cell, expected):
         ("Duration (s)", "14:30", "for h:mm, or .min. for mm:ss"),
         ("Duration (mm:ss)", "14:30:00", "took minutes for hours"),
         ("Duration (dd:hh:mm)", "01:14:30", "taken for hours"),
+        ("Duration", "2h 30m", "must be a number, not '2h 30m'"),
     ],
 )
 def test_durations_that_could_be_misread(read, header, cell, message):
@@ -92,8 +93,9 @@ def test_a_column_that_differs_in_every_row_is_not_proposed_as_the_unit(read):
 
 def test_an_end_and_a_duration_that_disagree(read):
     text = BOTH.format("Downtime (h)", 0.5, 0.25)
-    with pytest.raises(ValueError, match=r'row 3 ends after 3.333 h, but has 0.25.*restored_column "Closed"'):
-        read(text)
+    assert "row 3 ends after 3.333 h, but has 0.25. The ends were used" in cautions(read(text))
+    with pytest.raises(ValueError, match=r'duration_column "Downtime \(h\)"'):  # a first message says it too
+        read(text.replace("Start", "When"))
     assert hours(read(text, duration_column="Downtime (h)")) == [0.5, 0.25]
     assert "The ends were used" in cautions(read(text, restored_column="Closed"))
     assert "The ends were used" in cautions(read(BOTH.format("Labour (h)", 0.5, 0.25)))

@@ -43,6 +43,12 @@ def test_an_hour_and_a_half_from_half_past_one(read, text, options):
     assert log.failed_at.tolist() == [pd.Timestamp("2025-03-04 13:30")] and hours(log) == [1.5]
 
 
+def test_a_time_of_day_may_be_a_whole_hour(read):
+    joined = {"failed_column": "Date + Start", "restored_column": "Date + End"}
+    assert hours(read("Date,Start,End\n2025-01-14,8,10\n2025-02-14,9,14", **joined)) == [2, 5]
+    assert hours(read("Date,Start,End\n2025-01-14,8,38\n2025-02-14,900,1400", **joined)) == [0.5, 5]
+
+
 def test_a_site_and_a_tag_make_one_unit(read):
     log = read("Site,Tag,Start\nNorth,P1,1\nSouth,P1,2", unit_column="Site + Tag")
     assert log.unit.tolist() == ["North P1", "South P1"]
@@ -84,7 +90,8 @@ def test_bad_rows_are_skipped_with_their_causes(read):
         (HEADER + "a,1,2", {"keep": "a"}, "keep must be"),
         ("unit,start,Duration\na,2025-03-04 13:30,90", {}, "does not state its unit"),
         ("unit,start,Duration (h)\na,2025-03-04 13:30,-1", {}, "not negative"),
-        ("unit,Start,End,Uhr\na,2025-03-04,2025-03-05 10:00,13:30", {}, r'failed_column "Start \+ Uhr"'),
+        ("unit,Start,Back,Uhr\na,2025-03-04,2025-03-05 10:00,13:30", {}, r'\n  -p .*"Start \+ Uhr"$'),
+        (HEADER + "a,unknown,two hours later\nb,1,2", {}, "1 row cannot be read"),
         ("unit,start,back\na,1,2", {}, 'restored_column "back"'),
     ],
 )
@@ -99,6 +106,9 @@ def test_refusals_name_their_cause(read, text, options, message):
         (HEADER + "a,45720.5,45721", {}, '-p time_format "excel"'),
         (HEADER + "a,1741095000,1741100400", {}, '-p time_format "unix"'),
         ("unit,Date,Start,End\na,2025-03-04,8.5,10", {}, "dates under 'Date' are not used"),
+        ("unit,Start,End,Uhr\na,2025-03-04,2025-03-05 10:00,13:30", {}, '-p failed_column "Start + Uhr"'),
+        ("unit,Start,End,Duration\na,2025-03-04 08:00,,2 h", {}, "'End' is empty"),
+        ("unit,Date,From,To\na,2025-03-04,00:00,00:00", {}, "may mean a whole day"),
         (HEADER + "P-1,1,2\nP1,3,4", {}, "'P-1' and 'P1'"),
         (HEADER + "".join(f"T{i},{i},\n" for i in range(20)), {}, "numbers of tickets"),
         ("Unit,Tag,Start\nNorth,P1,1\nNorth,P2,2", {}, "'Tag' would make 2"),
