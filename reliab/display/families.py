@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from reliab.display.text import TIME_AXIS, axis_symbol, say
 from reliab.markov import remarks
+from reliab.models.engine.rule import down_states
 from reliab.models.system import System
 
 LIFETIMES = 2.5  # by so many MTTFs, most systems have failed
@@ -128,6 +129,8 @@ def lifetime_grid(system: System) -> "pd.Index[float]":
 def check_same(yours: System, other: System) -> None:
     """Show a sentence that confirms that two systems have the same long-run chain.
 
+    If they are down in different states of it, or their times have different shapes, a second sentence says so.
+
     Parameters
     ----------
     yours, other : System
@@ -153,3 +156,7 @@ def check_same(yours: System, other: System) -> None:
         if not math.isclose(*rates, rel_tol=1e-12):
             raise ValueError(f"the rate from {source} to {target} is {rates[0]:g} in one and {rates[1]:g} in the other")
     say(f"The two chains have the same {len(ours):,} transitions, with the same rates.")
+    if {*down_states(yours, yours.long_run_chain)} != {*down_states(other, other.long_run_chain)}:
+        say("**The systems differ all the same:** they are not down in the same states.")
+    if yours.policy.timings != other.policy.timings:
+        say("**The systems differ all the same:** their repair times or vacations do not have the same shapes.")

@@ -13,12 +13,14 @@ MOST_DIGITS = 10
 
 def read_out(curves: pd.DataFrame, y: str, title: str = "") -> str:
     """What a plot of the table shows: over time, where the curves end, and otherwise how far they move."""
-    curves = curves.astype(float).replace([np.inf, -np.inf], np.nan)
+    curves = curves.astype(float)
     if curves.isna().all(axis=None):
         return ""
     symbol = y.rpartition(", ")[2]
     subject = f"the {symbol}" if re.match("[A-Za-z]{3}", symbol) else symbol
     subject += f" ({title})" if title else ""
+    if endless := np.isinf(curves.to_numpy()).sum():
+        return f"At {endless:,} of these points, {subject} is infinite or too large to write, and is not drawn."
     if curves.index.name == TIME_AXIS:
         return _at_the_end(curves.dropna(how="all"), subject)
     if curves.shape[1] == 1 and pd.api.types.is_numeric_dtype(curves.index):

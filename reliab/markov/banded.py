@@ -6,6 +6,7 @@ diagonal, and removing a block of states is one product of matrices, far faster 
 
 import math
 from collections.abc import Callable, Collection
+from decimal import Decimal
 from functools import partial
 from typing import Any
 
@@ -40,7 +41,8 @@ def steady_state(rows: graph.Rows, start: int) -> dict[int, graph.Rate]:
             if end == start:
                 chance += 1
             limit |= dict(zip(members.tolist(), chance * weights[members] / weights[members].sum(), strict=True))
-        return limit
+        # Callers know floats and decimals, and a long double mixes with neither.
+        return limit if number is np.float64 else {i: Decimal(str(chance)) for i, chance in limit.items()}
 
     return _by_either(partial(elimination.steady_state, rows, start), in_band)
 

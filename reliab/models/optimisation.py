@@ -93,11 +93,12 @@ def cheapest_designs(
 
     counts = [COUNT.checked("spares", count) for count in (default_spares if spares is None else spares)]
     precision = TIMED_PRECISION if system.policy.timings else PRECISION
-    designs = []
+    designs, too_few = [], []
     for count in counts:
         with remarks.collecting():  # its remarks were made when the system itself was built
             stocked = with_spares(system, count)
         if count < system.fleet.total_spares and stays_down(stocked) and not stays_down(system):
+            too_few.append(count)
             continue
 
         @cache
@@ -109,7 +110,7 @@ def cheapest_designs(
         if rate is not None:
             designs.append((count, rate, spare_cost * count + repair_rate_cost * rate, risk(rate)))
     table = pd.DataFrame(designs, columns=["spares", "repair_rate", "cost", "unreliability"])
-    table.attrs = {"spares": counts, "repair_rates": (low, high)}
+    table.attrs = {"spares": counts, "repair_rates": (low, high), "too_few_for_repair": too_few}
     return table.sort_values(["cost", "spares"], ignore_index=True)
 
 

@@ -151,6 +151,7 @@ class Plant:
         -------
         float
             It is inf if the plant may stay down for good, and nan if it has no outages in the long run.
+            It is nan too, with a RangeWarning, if they are too rare for a float.
         """
         if any(system.mean_down_time() == math.inf for system in self.groups.values()):
             return math.inf
@@ -192,7 +193,7 @@ class Plant:
         step, margin = FIRST_STEP, FIRST_MARGIN
         for _ in range(MAX_ROUNDS):
             times, weights = _points(guess, step, math.log(shortest / guess) + margin)
-            curves = self._each(lambda system: _survival(system, times))  # noqa: B023  (it is called at once)
+            curves = self._each(lambda system: _survival(system, times, guess))  # noqa: B023  (it is called at once)
             areas = weights * curves.prod(axis=0)
             life = areas.sum()
             of_step = abs(life - 2 * areas[::2].sum()) + times[0]
@@ -215,9 +216,11 @@ def _points(scale: float, step: float, highest: float) -> tuple[Array, Array]:
     return times, step * times * (1 + crowding)
 
 
-def _survival(system: System, times: Array) -> Any:
+def _survival(system: System, times: Array, life: float) -> Any:
     """R(t). Where a time is not exponential, a tiny R(t) has few digits and says so, but the integral needs none."""
-    return 1 - system.unreliability(times) if system.policy.timings else system.reliability(times)
+    if not system.policy.timings:
+        return system.reliability(times)
+    return 1 - system.unreliability(times.clip(PROMISED * life))  # earlier times are slow, and weigh less than that
 
 
 def _chance_of_all(chances: Array) -> Any:

@@ -91,7 +91,8 @@ def flatness(values: Any) -> tuple[Outcome, str]:
 def _shortfall(values: Any, marks: Any) -> Any:
     """How far each value is below its mark, as a share of the larger of the two."""
     with np.errstate(invalid="ignore"):
-        return np.nan_to_num((marks - values) / np.maximum(abs(values), abs(marks))).clip(0)
+        shares = np.nan_to_num((marks - values) / np.maximum(abs(values), abs(marks))).clip(0)
+        return np.where(marks - values == np.inf, 1.0, shares)
 
 
 def _outcome(reversal: float, has_moved: Any) -> Outcome:

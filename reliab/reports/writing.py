@@ -70,9 +70,7 @@ class Maker:
     def fingerprint(self) -> str:
         """Changes with the notebook's source, the options or this package's code."""
         cells = [(cell.source, cell.metadata.get("tags")) for cell in self.notebook.cells]
-        code = [
-            path.read_bytes() for path in sorted(PACKAGE.rglob("*")) if path.suffix in (".py", ".html", ".typ", ".js")
-        ]
+        code = [path.read_bytes() for path in sorted(PACKAGE.rglob("*")) if path.is_file() and path.suffix != ".pyc"]
         return digest(repr((cells, self.form, self.show_code, self.said)).encode() + b"".join(code))
 
 

@@ -4,7 +4,6 @@ import math
 from collections.abc import Collection, Mapping
 from dataclasses import replace
 from decimal import ROUND_CEILING, Context
-from itertools import takewhile
 from typing import Any
 
 import pandas as pd
@@ -23,7 +22,6 @@ from reliab.sheets.decoding import counted
 from reliab.studies.study import Study, meets_target
 from reliab.studies.time_units import has_unit
 
-MOST_ARROWS = 10_000  # about a second's work
 ROUNDS_TO_CERTAINTY = 0.995  # two digits would show this chance as 1
 ODDS_BELOW = 0.1  # a smaller chance is also given as "1 in n"
 MOST_CHANGE = 9  # percent of the MTTF, within which a slope is taken to hold
@@ -200,25 +198,6 @@ class Wording:
             f"{'lengthens' if (first > 0) == can_rise else 'shortens'} the MTTF by about {abs(first) * step:.2g}%."
         )
 
-    def why_no_arrows(self, mttf: float) -> str:
-        """Why a report does not weigh the arrows of this system, whose MTTF is `mttf`, or "" if it does.
-
-        Parameters
-        ----------
-        mttf : float
-            The system's MTTF, which may be infinite.
-        """
-        system = self.study.system
-        if not self.study.can_fail():
-            return "The MTTF is infinite, so its arrows have no elasticities to draw."
-        if system.policy.timings:
-            return "No arrows are weighed here, because that method needs every time to be exponential."
-        if mttf == math.inf:
-            return "No arrows are weighed here, because with so long an MTTF that can take too long for a report."
-        if (arrows := len(system.chain.transitions())) > MOST_ARROWS:
-            return f"The model has {arrows:,} arrows, which are too many to weigh in a report."
-        return ""
-
     def comparison(self, cases: Mapping[str, Mapping[str, Any]], label: str) -> str:
         """A table of results, with a row for each case.
 
@@ -235,20 +214,19 @@ class Wording:
             Each case's MTTF, chance of a failure, share of time down, and whether it meets any target.
         """
         verdict = "target, at one rate" if self.study.rates else "target"
-        rows = [
-            {
+        endless = "over 1e308" if self.study.can_fail() else "infinite"
+        rows = []
+        for case, results in cases.items():
+            row = {
                 label: case,
-                Verbatim(f"MTTF ({self.unit})"): number(results["mttf"], 3)
-                if results["mttf"] < math.inf
-                else "over 1e308",
+                Verbatim(f"MTTF ({self.unit})"): number(results["mttf"], 3) if results["mttf"] < math.inf else endless,
                 "chance of a failure in the mission": self.chance(results["unreliability"]),
                 "share of time down": self._share(results["unavailability"]),
             }
-            | ({verdict: "met" if results["unreliability"] <= 1 - self.target else "**missed**"} if self.target else {})
-            for case, results in cases.items()
-        ]
-        table = as_markdown(pd.DataFrame(rows))
-        return table if self.study.can_fail() else table.replace("over 1e308", "infinite")
+            if self.target:
+                row[verdict] = "met" if results["unreliability"] <= 1 - self.target else "**missed**"
+            rows.append(row)
+        return as_markdown(pd.DataFrame(rows))
 
     def doubts(
         self, cases: Mapping[str, Mapping[str, Any]], refusals: Collection[str], label: str = "assumption"
@@ -294,7 +272,7 @@ class Wording:
         stock, (slowest, fastest) = designs.attrs["spares"], designs.attrs["repair_rates"]
         rates = f"repair rates from {slowest:.3g} to {fastest:.3g}"
         covered = f"The search covered {stock[0]:,} to {stock[-1]:,} spares, and {rates}."
-        if skipped := self._too_few_for_repair(stock):
+        if skipped := designs.attrs.get("too_few_for_repair"):
             covered += f" It left out stocks of {skipped[-1]:,} or fewer, with which repair would never start."
             stock = stock[len(skipped) :]
         if designs.empty:
@@ -417,14 +395,6 @@ class Wording:
         declared, values = self.study.system.declared, self.study.system.parameters
         chances = {name: value for name, value in values.items() if declared[name].kind == "probability"}
         return {label_of(name, declared): value for name, value in scalars(chances).items()}
-
-    def _too_few_for_repair(self, stock: list[int]) -> list[int]:
-        """The stocks that a search passes over, which are the smallest."""
-        system = self.study.system
-        fewer = [count for count in stock if count < system.fleet.total_spares]
-        with remarks.collecting():
-            stopped = list(takewhile(lambda count: stays_down(with_spares(system, count)), fewer))
-        return [] if stopped and stays_down(system) else stopped
 
     def _source(self, name: str) -> str:
         typed = self.study.typed

@@ -127,6 +127,18 @@ def test_a_rule_that_differs_is_told_where():
         nb.check_same(example("always-on"), example("always-on", repair_rate=9))
 
 
+@pytest.mark.parametrize(
+    ("change", "words"),
+    [({}, "same rates."), ({"min_units": 1}, "same states."), ({"repair_distribution": "fixed"}, "same shapes.")],
+)
+def test_systems_that_share_their_rates_may_still_differ(monkeypatch, change, words):
+    said = []
+    monkeypatch.setattr("reliab.display.families.say", said.append)
+    system = reliab.system("always-on", units=3, failure_rate=0.01, repair_rate=0.5, fail_while_down=True)
+    nb.check_same(system, system.replace(**change))
+    assert said[-1].endswith(words)
+
+
 def test_the_explorer_changes_the_shape_of_a_repair():
     system = example("multiple-vacation")
     explorer = Explorer((system,), 10)

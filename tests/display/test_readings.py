@@ -33,7 +33,7 @@ def test_curves_over_time_are_read_at_their_end():
 
 
 def test_a_family_names_its_extremes_and_skips_what_is_not_drawn():
-    table = pd.DataFrame({"MV": [3, 2, np.nan], "SV": [4, 9, np.inf]}, RATES)
+    table = pd.DataFrame({"MV": [3, 2, np.nan], "SV": [4, 9, np.nan]}, RATES)
     assert nb.bars(table, "MTTF").reading == "Over this range, the MTTF runs from 2 (MV, μ = 2) to 9 (SV, μ = 2)."
 
 
@@ -41,3 +41,8 @@ def test_a_character_that_a_figure_cannot_show_gets_one_warning():
     with pytest.warns(RuntimeWarning, match="cannot show 泵") as caught:
         picture_of(nb.lines(pd.Series([1, 2, 3], RATES), "泵"))
     assert len(caught) == 1
+
+
+@pytest.mark.parametrize("plot", [nb.lines, nb.bars])
+def test_an_infinite_value_is_not_passed_over(plot):
+    assert plot(pd.Series([50, 50, np.inf], RATES), "MTTF").reading.startswith("At 1 of these points, the MTTF is inf")

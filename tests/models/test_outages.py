@@ -57,6 +57,14 @@ def test_an_outage_has_a_length_even_if_its_chance_is_too_small_for_a_float(spar
         assert system.mean_up_time() == math.inf
 
 
+@pytest.mark.filterwarnings("ignore::reliab.RangeWarning")
+def test_a_chain_that_is_solved_in_long_doubles(monkeypatch):
+    values = {"spares": 60, "threshold": 99, "switch_failure_prob": 1e-7, "failure_rate": 1e-6}
+    expected = example("abandonment", **values).mean_down_time()
+    monkeypatch.setattr("reliab.markov.banded.WORTH_A_BAND", 0)
+    assert example("abandonment", **values).mean_down_time() == close(expected)
+
+
 def test_with_a_shape_such_an_outage_is_unknown():
     system = reliab.system("always-on", units=1, spares=60, failure_rate=1e-7, mttr=1, repair_distribution="fixed")
     with pytest.warns(RuntimeWarning, match="too rare to resolve"):

@@ -65,6 +65,12 @@ def test_small_steps_that_add_up_are_not_marginal():
     assert claims.trend(pd.Series([1, 0.994, 0.988]), "rises")[0] is False
 
 
+def test_an_infinite_value_counts():
+    assert claims.trend(pd.Series([1, math.inf, 2]), "rises")[0] is False
+    assert claims.trend(pd.Series([1, 2, math.inf]), "rises")[0] is True
+    assert claims.flatness(pd.Series([1, 1, math.inf]))[0] is False
+
+
 def test_one_cut_off_for_hardly_changes():
     assert [claims.flatness(pd.Series([1, top]))[0] for top in (1.1, 1.12)] == [True, False]
 
