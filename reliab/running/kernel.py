@@ -13,6 +13,7 @@ from typing import Any
 
 import nbformat
 import psutil
+from jupyter_client.channels import AsyncZMQSocketChannel
 from jupyter_client.kernelspec import KernelSpecManager
 from jupyter_client.manager import AsyncKernelManager
 from nbformat import NotebookNode
@@ -99,6 +100,14 @@ def named_figures(notebook: NotebookNode) -> list[dict[str, Any]]:
     return [figure for left in left_in_outputs(notebook) for figure in left.get("figures", [])]
 
 
+class _WakefulChannel(AsyncZMQSocketChannel):
+    """A message that is sent for an Output widget can swallow ZeroMQ's one signal that a cell's reply has come."""
+
+    def send(self, msg: dict[str, Any]) -> None:
+        super().send(msg)
+        _ = self.socket and self.socket.events  # asking for the events wakes whatever waits for one
+
+
 class _Run:
     """Starts the kernel, and keeps hold of its process."""
 
@@ -111,6 +120,9 @@ class _Run:
         run = self
 
         class Manager(AsyncKernelManager):
+            def client(self, **options: Any) -> Any:
+                return super().client(shell_channel_class=_WakefulChannel, **options)
+
             def format_kernel_cmd(self, extra_arguments: list[str] | None = None) -> list[str]:
                 this_python = [sys.executable, "-P"]  # -P keeps the script's folder off the import path
                 return [*this_python, str(START_SCRIPT), "-f", self.connection_file, *(extra_arguments or [])]

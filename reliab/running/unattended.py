@@ -8,7 +8,7 @@ from ipywidgets import Widget, interactive
 
 
 def load_ipython_extension(_: object) -> None:
-    """An `interact` can stall the run, and it hides exceptions. Call its function once instead, at the start values."""
+    """An `interact` hides exceptions. Call its function once instead, at the start values."""
     make_controls = interactive.widgets_from_abbreviations
 
     def make_and_remember(self: Any, abbreviations: Sequence[tuple[str, Any, Any]]) -> Any:

@@ -26,6 +26,14 @@ def test_an_interrupted_write_leaves_the_old_file(tmp_path, monkeypatch):
     assert visible(tmp_path) == ["a"] and (tmp_path / "a").read_text() == "old"
 
 
+def test_output_widgets_do_not_stall_a_run(cli, tmp_path):
+    cells = ["from ipywidgets import Output\nbox = Output()", *["with box:\n    print(n)"] * 200]
+    status, _, err = cli(
+        "report", write_notebook(tmp_path / "a.ipynb", "n = 0", *cells), "--out", tmp_path, "--timeout", 90
+    )
+    assert status == 0, err
+
+
 def sleeper(tmp_path):
     """A notebook whose kernel starts a child, records both process ids, and hangs."""
     code = "child = subprocess.Popen([sys.executable, '-c', 'import time; time.sleep(99)'])"
