@@ -105,7 +105,8 @@ def lay_out(panels: Sequence[Panel], columns: int = 0) -> Figure:
         width, height = PLOT_WIDTH, PLOT_HEIGHT
     if rows > 1:
         height *= 0.85
-    figure = Figure(figsize=(min(width * columns, MAX_WIDTH), height * rows), layout="tight")
+    figure = Figure(figsize=(min(width * columns, MAX_WIDTH), height * rows))
+    figure.set_layout_engine("tight", rect=None)  # given any rectangle, it measures every label twice
     for place, panel in enumerate(panels, start=1):
         panel.draw(figure.add_subplot(rows, columns, place, projection=panel.projection))
     _add_legends(figure)
