@@ -2,41 +2,34 @@
 
 import re
 from collections.abc import Collection
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
+import numpy as np
+
 from reliab.logs import dates
 from reliab.logs.findings import Findings, option
+from reliab.logs.headers import (
+    HEADERS,
+    THING,
+    TIME_DOWN,
+    TIMES,
+    is_duration,
+    is_named_like_a_clock,
+    named,
+    spelt,
+    stated_unit,
+    with_name,
+)
 from reliab.logs.table import Field
 from reliab.markov.remarks import Note, remark
-from reliab.models.parameters import Parameter
 from reliab.sheets.decoding import listed
-from reliab.sheets.headers import Vocabulary, squeezed
+from reliab.sheets.headers import squeezed
 from reliab.sheets.layout import Rows
-from reliab.sheets.units import kind_of, unit_of
+from reliab.sheets.units import unit_of
 
-THING = "unit|asset|equipment|machine|server|node|host|device|pump|tag|serial"
-GROUP_OR_PART = "component|item|system"
-LABEL = "(?: ?(?:id|no|number|name|tag|code|#))?"
-EVENT = "(?:(?:failure|fault|outage|incident|event|down ?time|down|malfunction|breakdown|repair|work) )?"
-WHEN = "(?:date and time|date ?/? ?time|time ?stamp|date|time|at|on)"
-FORM = "(?: utc| gmt| local| (?:dd|mm|yy)[-a-z/. ]*)?"
-BEGINS = "fail(?:ed|ure)?|fault|breakdown|down(?: since| from)?|start(?:ed)?|begin|from|opened|reported|occurred"
-ENDS = "restored|restoration|repair(?:ed)?|fixed|resolved|recover(?:ed|y)|up|end(?:ed)?|to|closed|finish(?:ed)?"
-ENDS += "|complet(?:ed|ion)|(?:back in|return(?:ed)? to) service"
-TIME_DOWN = "duration|downtime|timedown"
 SHORTEST_SERIES = 5  # fewer whole numbers may follow one another by chance
-TIMES = ("failed_at", "restored_at")
-HEADERS = Vocabulary(
-    {"unit": str} | dict.fromkeys(TIMES, Parameter("", "", "time")),
-    [
-        (f"(?:{THING}){LABEL}", "unit", ""),
-        (f"(?:{GROUP_OR_PART}){LABEL}|functional location", "unit", ""),
-        (f"(?!repair |work )(?:{WHEN} (?:of )?)?{EVENT}(?:{BEGINS})(?: {WHEN})?{FORM}", "failed_at", ""),
-        (f"(?!(?:repair|up|recovery) time)(?:{WHEN} (?:of )?)?{EVENT}(?:{ENDS})(?: {WHEN})?{FORM}", "restored_at", ""),
-        (f"date(?: ?/? ?time)?{FORM}", "failed_at", ""),
-    ],
-)
 
 
 @dataclass
@@ -47,6 +40,11 @@ class Columns:
     failed_at: list[Field]
     restored_at: list[Field]
     duration: list[Field]
+
+    @property
+    def times(self) -> dict[str, list[Field]]:
+        """The start and the end, by the options that name them."""
+        return {"failed_column": self.failed_at, "restored_column": self.restored_at}
 
     @property
     def used(self) -> list[Field]:
@@ -82,7 +80,7 @@ def choose(fields: list[Field], rows: Rows, said: dict[str, str | None], finding
     if given.get("restored_column") and given.get("duration_column"):
         raise ValueError("Give restored_column or duration_column, and not both.")
     columns = Columns(*(given.get(f"{name}_column", []) for name in ("unit", "failed", "restored", "duration")))
-    fields = _with_numeric_clocks(fields, columns)
+    plain, fields = fields, _with_numeric_clocks(fields, columns)
     if "failed_column" in given and not columns.failed_at:
         raise ValueError("failed_column cannot be none: a log must say when each failure happened.")
     is_end_open = "restored_column" not in given and not columns.duration
@@ -97,6 +95,7 @@ def choose(fields: list[Field], rows: Rows, said: dict[str, str | None], finding
         _look_for_end(fields, columns, findings, may_have_duration="duration_column" not in given)
     elif is_end_open and columns.has_end_of_day_only:
         _look_for_end_date(fields, rows, columns, findings)
+    _look_at_numeric_clocks(plain, columns, given, findings)
     _look_at_unused_clocks(fields, columns, given, findings)
     _look_at_unused_dates(fields, columns, given, findings)
     if "unit_column" not in given:
@@ -104,61 +103,15 @@ def choose(fields: list[Field], rows: Rows, said: dict[str, str | None], finding
     return columns
 
 
-def named(fields: list[Field], name: str, text: str) -> list[Field]:
-    """The columns that an option names. A unit of time may follow a header, in square brackets."""
-    if whole := _by_header(fields, text):
-        return whole[:1]
-    if text.strip().lower() == "none":
-        return []
-    chosen: list[Field] = []
-    for part in text.split(" + "):
-        matches = _by_header(fields, part)
-        if not matches and (unit := re.fullmatch(r"(.+)\[(.+)\]", part)) and kind_of(unit[2]) == "time":
-            matches = [replace(field, header=part) for field in _by_header(fields, unit[1])]
-        if not matches:
-            raise ValueError(f"{name} names {part.strip()!r}, which is not one of its headers.")
-        later = [field for field in matches if chosen and field.place > chosen[-1].place]  # as for a second "Time"
-        chosen.append((later or matches)[0])
-    if name != "unit_column" and len(chosen) > (2 if name in ("failed_column", "restored_column") else 1):
-        raise ValueError(f"{name} joins too many headers: only a date and a time of day can be read together.")
-    if name != "unit_column" and chosen[0].kind == "clock":
-        chosen.reverse()
-    return chosen
-
-
-def spelt(fields: list[Field]) -> str | None:
-    return " + ".join(field.header for field in fields) or None
-
-
-def stated_unit(field: Field) -> str:
-    """The unit of time that a header ends with, if it does."""
-    if known := HEADERS.column(field.header):
-        return known.unit
-    layout = re.search(r"(?<![a-z:])(?:(h+|hrs?|hours?):m|(?:m+|mins?):s)[a-z:]*[)\]]?$", field.header.lower())
-    if layout and field.kind in ("clock", "length"):
-        return "h" if layout[1] else "min"
-    last = re.search(r"[(\[]([^(\[]+)[)\]]$|(?:^|[\W_]|(?<=[a-z])(?=[A-Z]))([A-Za-z][a-z]+|[A-Z]+|h)$", field.header)
-    word = last and (last[1] or last[2])
-    return (
-        word if word and kind_of(word) == "time" and word.lower() not in ("a", "day", "week", "month", "year") else ""
-    )
-
-
-def _by_header(fields: list[Field], text: str) -> list[Field]:
-    exact = [field for field in fields if field.header == text.strip()]
-    return exact or [field for field in fields if squeezed(text) and squeezed(field.header) == squeezed(text)]
-
-
 def _with_numeric_clocks(fields: list[Field], columns: Columns) -> list[Field]:
-    """Beside the failure's date, a start or an end whose numbers look like 0830, or like fractions of a day, is a time
-    of day. Beside any other date it may be an hour meter's reading, unless a leading zero shows that it is not.
+    """Numbers such as 0830, or fractions of a day, are times of day where the failure's date has none.
+
+    Beside any other date they may be an hour meter's readings, unless a leading zero shows that they are not.
     """
-    timed = [*with_name("failed_at", fields), *with_name("restored_at", fields), *columns.restored_at[:1]]
-    timed += [field for field in fields if squeezed(field.header) == "time"]
-    clocks = [field for field in timed if field.header not in TIMES and _could_be_clock(field)]
-    has_zeros = any(re.fullmatch(r"0\d{3}", str(cell)) for field in clocks for cell in field.sample)
-    days = fields if has_zeros else [*columns.failed_at[:1], *with_name("failed_at", fields)]
-    if not any(field.could_hold_days for field in days):
+    clocks = [x for x in fields if (is_named_like_a_clock(x) or [x] == columns.restored_at) and _could_be_clock(x)]
+    days = fields if any(x.has_leading_zeros for x in clocks) else columns.failed_at or with_name("failed_at", fields)
+    day = next((field for field in days if field.could_hold_days), None)
+    if not day or day.has_times_of_day:
         return fields
 
     def judged(some: list[Field]) -> list[Field]:
@@ -175,14 +128,6 @@ def _could_be_clock(field: Field) -> bool:
     return is_mostly_so and any(len(text) > 2 for text in fitting) and not stated_unit(field)
 
 
-def with_name(name: str, fields: list[Field]) -> list[Field]:
-    """The columns whose headers are usual for a name, the surest first."""
-    found = [
-        (known.synonym, field) for field in fields if (known := HEADERS.column(field.header)) and known.name == name
-    ]
-    return [field for _, field in sorted(found, key=lambda pair: pair[0])]
-
-
 def _known_time(name: str, fields: list[Field], columns: Columns) -> list[Field]:
     candidates = with_name(name, columns.others(fields, "date", "number", "clock", "length", "empty", "text"))
     candidates = [field for field in candidates if field.kind != "text" or field.has_digits]
@@ -190,12 +135,13 @@ def _known_time(name: str, fields: list[Field], columns: Columns) -> list[Field]
     days = [field for field in candidates if field.kind not in ("clock", "empty")]
     if name == "restored_at" and columns.failed_at and columns.failed_at[0].kind == "date":
         days = [field for field in days if field.kind not in ("number", "length")]  # such as the hours of "Repair"
+    if any(field.kind == "date" for field in days):  # "Down time" is then a length, unless it holds dates too
+        days = [field for field in days if field.kind == "date" or not is_duration(field)]
     if not days:
         all_open = [field for field in candidates if field.kind == "empty" and name == "restored_at"]
         return (clocks or all_open)[:1]
-    if days[1:]:
-        others = listed([repr(field.header) for field in days[1:]])
-        remark(f"read {days[0].header!r} as {name}, and not {others}", Note)
+    if others := [repr(field.header) for field in candidates if field.kind != "clock" and field != days[0]]:
+        remark(f"read {days[0].header!r} as {name}, and not {listed(others)}", Note)
     return _with_clock(days[0], clocks, fields, columns)
 
 
@@ -203,12 +149,16 @@ def _with_clock(day: Field, own: list[Field], fields: list[Field], columns: Colu
     """A date with the time of day that is named for it, or else with an unnamed one that follows it."""
     if day.kind == "number" and not day.could_hold_days:
         return [day]
+    if day.has_times_of_day:
+        return [day, *(field for field in own if not is_duration(field))][:2]
+    twin = squeezed(day.header).replace("date", "time")  # "Repair time" is no duration after "Repair date"
     beside = [
         field
         for field in columns.others(fields, "clock")
-        if field.place == day.place + 1 and not HEADERS.column(field.header) and not _is_duration(field)
+        if field.place == day.place + 1 and not HEADERS.column(field.header)
+        if squeezed(field.header) == twin or not is_duration(field)
     ]
-    return [day, *own][:2] if day.has_times_of_day else [day, *own, *beside][:2]
+    return [day, *own, *beside][:2]
 
 
 def _likeliest(candidates: list[Field], words: str) -> Field:
@@ -227,15 +177,11 @@ def _propose_failure(fields: list[Field], columns: Columns, findings: Findings) 
     findings.stop("No header is known to mean the date of the failure.", failed_column=spelt(columns.failed_at) or "")
 
 
-def _is_duration(field: Field) -> bool:
-    return bool(re.search(f"{TIME_DOWN}|ttr|repairtime|timetorepair|elapsed", squeezed(field.header)))
-
-
 def possible_durations(fields: list[Field], columns: Columns) -> list[Field]:
     """Those that state a unit of time come first."""
     unused = [field for field in columns.others(fields, "length", "number", "clock") if not _numbers_the_rows(field)]
-    possible = [field for field in unused if _is_duration(field) or stated_unit(field) or field.kind == "length"]
-    possible += [field for field in columns.others(fields, "text") if _is_duration(field) and field.has_digits]
+    possible = [field for field in unused if is_duration(field) or stated_unit(field) or field.kind == "length"]
+    possible += [field for field in columns.others(fields, "text") if is_duration(field) and field.has_digits]
     return sorted(possible, key=lambda field: not stated_unit(field))
 
 
@@ -249,7 +195,8 @@ def _numbers_the_rows(field: Field) -> bool:
 def _look_for_end(fields: list[Field], columns: Columns, findings: Findings, may_have_duration: bool) -> None:
     """With no known header for the end, the log has none only if no column could hold it."""
     has_dates = columns.failed_at[0].kind == "date"
-    ends = columns.others(fields, "date") or [x for x in columns.others(fields, "clock") if not _is_duration(x)]
+    ends = columns.others(fields, "date") or [x for x in columns.others(fields, "clock") if not is_duration(x)]
+    ends = ends or [x for x in with_name("restored_at", columns.others(fields, "number")) if is_named_like_a_clock(x)]
     lengths = possible_durations(fields, columns) if may_have_duration else []
     if not has_dates and not lengths:
         ends = [field for field in columns.others(fields, "number") if not HEADERS.column(field.header)]
@@ -283,36 +230,46 @@ def _look_for_end_date(fields: list[Field], rows: Rows, columns: Columns, findin
 
 
 def _could_follow(later: Field, earlier: Field, rows: Rows) -> bool:
-    """Whether one column's dates are more often after the other's than before, with day and month in either order."""
-    pairs = {(str(earlier.cell(row)), str(later.cell(row))) for _, row in rows if later.cell(row)}
-    for day_first in (True, False):
-        lead = 0
-        for texts in pairs:
-            first, second = (dates.matched(dates.spelt_out(text) or text) for text in texts)
-            if not second:
-                return True  # nothing can be told of these dates
-            try:
-                if first and (days := (dates.day_of(second, day_first) - dates.day_of(first, day_first)).days):
-                    lead += 1 if days > 0 else -1
-            except ValueError:
-                continue
-        if lead > 0:
-            return True
-    return False
+    """Whether one column's dates are more often after the other's than before, in the order that reads most of them."""
+    leads: dict[bool, list[int]] = {True: [], False: []}  # in days, by whether the day comes first
+    for texts in {(str(earlier.cell(row)), str(later.cell(row))) for _, row in rows if later.cell(row)}:
+        first, second = (dates.matched(dates.spelt_out(text) or text) for text in texts)
+        if not second and texts[1][:1].isdigit():
+            return True  # nothing can be told of these dates
+        for day_first, days in leads.items():
+            with suppress(ValueError):
+                if first and second:
+                    days.append((dates.day_of(second, day_first) - dates.day_of(first, day_first)).days)
+    most = max(map(len, leads.values()))
+    return any(sum(np.sign(days)) > 0 for days in leads.values() if len(days) == most)
+
+
+def _look_at_numeric_clocks(plain: list[Field], columns: Columns, given: Collection[str], findings: Findings) -> None:
+    """`plain` has the columns as their cells alone were judged."""
+    guessed = [x for name, times in columns.times.items() if name not in given for x in times if x.kind == "clock"]
+    numbers = [field for field in guessed if plain[field.place].kind == "number"]
+    if numbers and not any(field.has_leading_zeros for field in numbers):
+        first = numbers[0].sample[0]
+        findings.cautions.append(
+            f"The numbers under {listed([repr(field.header) for field in numbers])} were read as times of day, and so "
+            f"{first} as {dates.clock_text(first)}. If they are not, give failed_column and restored_column."
+        )
 
 
 def _look_at_unused_clocks(fields: list[Field], columns: Columns, given: Collection[str], findings: Findings) -> None:
-    clocks = [field for field in columns.others(fields, "clock") if not _is_duration(field)]
-    times = {"failed_column": columns.failed_at, "restored_column": columns.restored_at}
-    bare = {name: chosen[0] for name, chosen in times.items() if _is_date_alone(chosen)}
-    for (name, day), clock in zip(bare.items(), clocks, strict=False):
-        both = f"{day.header} + {clock.header}"
-        findings.cautions.append(
-            f"{day.header!r} has no time of day, and those under {clock.header!r} are not used. "
-            f"If they belong to it, add {option(name, both)}."
-        )
-        if name not in given:
-            findings.options[name] = both
+    clocks = [field for field in columns.others(fields, "clock") if not is_duration(field)]
+    clocks += [x for x in columns.others(fields, "number", "text") if is_named_like_a_clock(x) and x.has_digits]
+    for (name, times), meaning in zip(columns.times.items(), TIMES, strict=True):
+        fitting = with_name(meaning, clocks) or [field for field in clocks if not HEADERS.column(field.header)]
+        if fitting and _is_date_alone(times):
+            clocks.remove(fitting[0])
+            both = spelt([*times, fitting[0]]) or ""
+            findings.cautions.append(
+                f"{times[0].header!r} has no time of day, and {fitting[0].header!r} is not used. "
+                f"If that holds it, add {option(name, both)}."
+            )
+            if name not in given:
+                findings.options[name] = both
 
 
 def _look_at_unused_dates(fields: list[Field], columns: Columns, given: Collection[str], findings: Findings) -> None:
@@ -335,7 +292,7 @@ def _is_date_alone(fields: list[Field]) -> bool:
 
 
 def _find_unit(fields: list[Field], rows: Rows, columns: Columns, findings: Findings) -> None:
-    """A column that differs in nearly every row holds numbers of tickets, so it is never proposed."""
+    """It never proposes a column with many gaps, or one that differs in nearly every row, as tickets do."""
     if known := with_name("unit", columns.others(fields, "text", "number", "length", "date", "empty")):
         columns.unit = [max(known, key=lambda field: bool(field.sample))]
         return
@@ -350,10 +307,11 @@ def _find_unit(fields: list[Field], rows: Rows, columns: Columns, findings: Find
 
     thing = f"(?<![a-z])(?:{THING})"
     repeating = [field for field in varied if len(set(values[field.place])) < 0.9 * len(values[field.place])]
+    repeating = [field for field in repeating if sum(field.cell(row) is None for _, row in rows) <= 0.1 * len(rows)]
     hinted = [field for field in repeating if re.search(thing, field.header.lower())]
     guesses: list[list[Field]] = [*([field] for field in repeating if field.kind == "text"), []]
     if any(field.has_times_of_day or field.kind == "clock" for field in columns.failed_at):
-        guesses += [[field] for field in repeating if field.kind == "number" and not stated_unit(field)]
+        guesses += [[x] for x in repeating if x.kind == "number" and not stated_unit(x) and not is_duration(x)]
         guesses.sort(key=clashes)
     columns.unit = hinted[:1] or guesses[0]
     choices = listed([f"{field.header!r} would make {len(set(values[field.place])):,}" for field in varied], 12)

@@ -7,8 +7,9 @@ from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime, timedelta
 from typing import Any
 
-from reliab.logs.columns import Columns, spelt, stated_unit
+from reliab.logs.columns import Columns
 from reliab.logs.findings import Findings, option
+from reliab.logs.headers import spelt, stated_unit
 from reliab.logs.rows import Fault
 from reliab.logs.table import Field
 from reliab.logs.times import Times, duration_unit

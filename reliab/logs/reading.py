@@ -10,9 +10,10 @@ from typing import Any
 
 import pandas as pd
 
-from reliab.logs.columns import HEADERS, TIMES, Columns, choose, possible_durations, spelt
+from reliab.logs.columns import Columns, choose, possible_durations
 from reliab.logs.faults import FaultReader, in_utc
 from reliab.logs.findings import Findings
+from reliab.logs.headers import HEADERS, TIMES, spelt
 from reliab.logs.rows import Fault, about_unused, joined_at_midnight, kept, lay_end_to_end, merge_spellings
 from reliab.logs.table import fields_of, find_header
 from reliab.logs.times import Times, zone_named

@@ -6,8 +6,9 @@ from dataclasses import dataclass, replace
 from datetime import time, timedelta
 from typing import Any
 
-from reliab.logs.columns import Columns, named, with_name
+from reliab.logs.columns import Columns
 from reliab.logs.findings import Findings, option
+from reliab.logs.headers import named, with_name
 from reliab.logs.table import Field
 from reliab.sheets.decoding import counted, listed
 from reliab.sheets.headers import squeezed

@@ -22,6 +22,7 @@ DATELIKE = re.compile(r"\d{1,4}([-/.])\d\d?\1\d{2,4}\b(?![-/.]).{0,24}|.{0,24}\b
 AMOUNT = re.compile(r"([-+]?\d[\d.,]*) ?([a-zA-Z]+)\.?,? ?")
 # A duration: amounts with their units, a clock's reading, or both, as in "3 days, 6:38".
 LENGTH = re.compile(rf"(?:{AMOUNT.pattern})*(?P<clock>\d+:[0-5]\d(?::[0-5]\d(?:\.\d+)?)?)?")
+MIDNIGHT = re.compile(r"(?i)[ T](0?0:00(:00)?(\.0+)?|12:00(:00)? ?am)$")  # as exports write a date alone
 SAMPLE = 200  # cells of a column
 
 
@@ -37,11 +38,15 @@ class Field:
     @cached_property
     def has_times_of_day(self) -> bool:
         texts = (dates.spelt_out(cell) or str(cell) for cell in self.sample)
-        return any(re.search(r"\d:\d", text.removesuffix("00:00:00")) for text in texts)
+        return any(re.search(r"\d:\d", MIDNIGHT.sub("", text)) for text in texts)
 
     @property
     def has_digits(self) -> bool:
         return bool(re.search(r"\d", str(self.sample)))
+
+    @property
+    def has_leading_zeros(self) -> bool:
+        return any(re.fullmatch(r"0\d{3}", str(cell)) for cell in self.sample)
 
     @property
     def could_hold_days(self) -> bool:
@@ -49,9 +54,12 @@ class Field:
         return self.kind == "date" or (self.kind == "number" and bool(re.match(r"\d{5}", str(self.sample[0]))))
 
     @cached_property
-    def has_whole_hours(self) -> bool:
-        """As a time of day, 8 is eight o'clock, unless other cells such as 830 show that it is 00:08."""
-        return all(re.fullmatch(r"\d\d?", str(cell)) for cell in self.sample)
+    def hours_in_a_whole_number(self) -> int:
+        """As a time of day, 1 is one hour among whole hours, 24 among fractions of a day, and none beside 830."""
+        texts = [str(cell) for cell in self.sample]
+        if any(map(dates.FRACTION.fullmatch, texts)):
+            return 24
+        return int(all(re.fullmatch(r"\d\d?", text) for text in texts))
 
     def cell(self, row: list[Any]) -> Any:
         return _filled(row, self.place)

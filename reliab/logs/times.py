@@ -9,8 +9,9 @@ from typing import Any
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 from reliab.logs import dates
-from reliab.logs.columns import Columns, stated_unit
+from reliab.logs.columns import Columns
 from reliab.logs.findings import Findings, option
+from reliab.logs.headers import stated_unit
 from reliab.logs.table import AMOUNT, Field, is_length
 from reliab.markov.remarks import Note, remark
 from reliab.sheets.decoding import counted
@@ -80,8 +81,12 @@ class Times:
         clock = fields[1].cell(row) if fields[1:] else None
         if cell is None:
             return None
-        if clock is not None and fields[1].has_whole_hours and "%H" not in str(self.time_format):
-            clock = f"{clock}:00"
+        if (
+            str(clock).isdecimal()
+            and (hours := fields[1].hours_in_a_whole_number)
+            and "%H" not in str(self.time_format)
+        ):
+            clock = f"{int(str(clock)) * hours}:00"
         if isinstance(cell, datetime) and self.is_swapped:
             cell = cell.replace(month=cell.day, day=cell.month)
         elif self.time_format in dates.COUNTS and not isinstance(cell, date):

@@ -8,8 +8,8 @@ import pandas as pd
 
 from reliab.display.text import number, plain
 from reliab.logs import dates
-from reliab.logs.columns import TIMES
 from reliab.logs.faults import in_utc
+from reliab.logs.headers import TIMES
 from reliab.logs.times import zone_named
 from reliab.sheets import units, values
 from reliab.sheets.decoding import counted

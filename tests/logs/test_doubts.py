@@ -143,3 +143,10 @@ def test_rows_that_start_together_are_not_offered_as_one_machine(tmp_path):
     (tmp_path / "log.csv").write_text("\n".join(["line,failed_at,restored_at", *rows]))
     with pytest.raises(ValueError, match=r"(?s)'line' would make 2.*-p unit_column \"line\"$"):
         reliab.read_log(tmp_path / "log.csv")
+
+
+def test_a_column_with_gaps_is_not_proposed_as_the_unit(read):
+    cells = zip("NNNSSS", ["10", "20", "NA", "10", "20", "NA"], [1, 1, 2, 3, 4, 5], strict=True)
+    rows = [f"{region},{customers},2025-01-0{day} 08:00" for region, customers, day in cells]
+    with pytest.raises(ValueError, match=r'-p unit_column "Region"$'):
+        read("\n".join(["Region,Customers,Start", *rows]))

@@ -31,6 +31,13 @@ pytestmark = pytest.mark.usefixtures("said")
         ("unit,Date,From,To\na,45720,0.5625,0.625", {"failed_column": "Date + From", "restored_column": "To"}),
         ("unit,Tag,Von,Bis\na,2025-03-04,1330,1500", {"failed_column": "Tag + Von", "restored_column": "Bis"}),
         ("unit,A,T,B,T\na,2025-03-04,13:30,2025-03-04,15:00", {"failed_column": "A + T", "restored_column": "B + T"}),
+        ("unit,Failed,Restored,Fault,Down time\na,2025-03-04 13:30,2025-03-04 15:00,101,1:30", {}),
+        ("unit,Failed,Restored,Repair,Reported time\na,2025-03-04 13:30,2025-03-04 15:00,0.5,135", {}),
+        ("unit,Failure date,Failure time,Repair date,Repair time\na,2025-03-04,13:30,2025-03-04,15:00", {}),
+        ("unit,Date,Start time (hhmm),End time (hhmm)\na,2025-03-04,1330,1500", {}),
+        ("unit,Date,From,To,Comment\na,2025-03-04,13:30,15:00,Tripped at 07:58:12", {}),
+        ("unit,Date,Time,Duration\na,4 Mar 2025 12:00:00 AM,13:30,1.5 h", {}),
+        ("Date,unit,Down time (min)\n2025-03-04 13:30,a,90", {}),
         ("unit,start,Lost\na,2025-03-04 13:30,90", {"duration_column": "Lost [min]"}),
         ("unit,start,duration_minutes\na,2025-03-04 13:30,90", {}),
         ("unit,start,Duration (h:mm)\na,2025-03-04 13:30,1:30", {}),
@@ -47,6 +54,16 @@ def test_a_time_of_day_may_be_a_whole_hour(read):
     joined = {"failed_column": "Date + Start", "restored_column": "Date + End"}
     assert hours(read("Date,Start,End\n2025-01-14,8,10\n2025-02-14,9,14", **joined)) == [2, 5]
     assert hours(read("Date,Start,End\n2025-01-14,8,38\n2025-02-14,900,1400", **joined)) == [0.5, 5]
+
+
+def test_one_is_midnight_among_fractions_of_a_day(read):
+    joined = {"failed_column": "Date + Start", "restored_column": "Date + End"}
+    assert hours(read("Date,Start,End\n2025-01-14,0.25,0.5\n2025-02-14,0.75,1", **joined)) == [6, 6]
+
+
+def test_earlier_dates_are_not_taken_for_those_of_the_ends(read):
+    rows = ["02/03/2025,08:00,10:00,10/02/2025", "15/03/2025,08:00,10:00,10/02/2025", "16/03/2025,08:00,10:00,unknown"]
+    assert hours(read("\n".join(["Date,From,To,Last service", *rows]), unit_column="none")) == [2, 2, 2]
 
 
 def test_a_site_and_a_tag_make_one_unit(read):
@@ -92,6 +109,7 @@ def test_bad_rows_are_skipped_with_their_causes(read):
         ("unit,start,Duration (h)\na,2025-03-04 13:30,-1", {}, "not negative"),
         ("unit,Start,Back,Uhr\na,2025-03-04,2025-03-05 10:00,13:30", {}, r'\n  -p .*"Start \+ Uhr"$'),
         (HEADER + "a,unknown,two hours later\nb,1,2", {}, "1 row cannot be read"),
+        ("unit,Date,Start time,End time\na,2025-03-04,08:00,10", {}, 'restored_column "End time"'),
         ("unit,start,back\na,1,2", {}, 'restored_column "back"'),
     ],
 )
@@ -109,6 +127,10 @@ def test_refusals_name_their_cause(read, text, options, message):
         ("unit,Start,End,Uhr\na,2025-03-04,2025-03-05 10:00,13:30", {}, '-p failed_column "Start + Uhr"'),
         ("unit,Start,End,Duration\na,2025-03-04 08:00,,2 h", {}, "'End' is empty"),
         ("unit,Date,From,To\na,2025-03-04,00:00,00:00", {}, "may mean a whole day"),
+        ("unit,Start,End,Date\na,120,135,2025-03-04", {}, "and so 120 as 1:20"),
+        ("unit,Start date,Start time,End date,End time\na,2025-03-04,830,2025-03-05,11", {}, '"End date + End time"'),
+        ("unit,Date,Time,Downtime (h)\na,2025-03-04,8,2", {}, '-p failed_column "Date + Time"'),
+        ("unit,Start,End,Closed\na,2025-03-04,open,2025-03-05", {}, "and not 'End'"),
         (HEADER + "P-1,1,2\nP1,3,4", {}, "'P-1' and 'P1'"),
         (HEADER + "".join(f"T{i},{i},\n" for i in range(20)), {}, "numbers of tickets"),
         ("Unit,Tag,Start\nNorth,P1,1\nNorth,P2,2", {}, "'Tag' would make 2"),
