@@ -129,7 +129,7 @@ def lifetime_grid(system: System) -> "pd.Index[float]":
 def check_same(yours: System, other: System) -> None:
     """Show a sentence that confirms that two systems have the same long-run chain.
 
-    If they are down in different states of it, or their times have different shapes, a second sentence says so.
+    If they are down in different states of it, or have times that are not exponential, a second sentence says so.
 
     Parameters
     ----------
@@ -154,9 +154,10 @@ def check_same(yours: System, other: System) -> None:
     for source, target in ours | theirs:
         rates = ours.get((source, target), 0), theirs.get((source, target), 0)
         if not math.isclose(*rates, rel_tol=1e-12):
-            raise ValueError(f"the rate from {source} to {target} is {rates[0]:g} in one and {rates[1]:g} in the other")
+            both = f"{rates[0]:.14g} in one and {rates[1]:.14g} in the other"
+            raise ValueError(f"the rate from {source} to {target} is {both}")
     say(f"The two chains have the same {len(ours):,} transitions, with the same rates.")
     if {*down_states(yours, yours.long_run_chain)} != {*down_states(other, other.long_run_chain)}:
         say("**The systems differ all the same:** they are not down in the same states.")
-    if yours.policy.timings != other.policy.timings:
-        say("**The systems differ all the same:** their repair times or vacations do not have the same shapes.")
+    if yours.policy.timings or other.policy.timings:
+        say("**Times that are not exponential were compared only by their means,** so the systems may still differ.")

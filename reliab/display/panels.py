@@ -210,7 +210,7 @@ def bars(
             ax.set_xticks(range(len(data)), labels, rotation=30, ha="right", rotation_mode="anchor")
         ax.grid(False, axis="x")
         ax.locator_params(axis="y", nbins=5)
-        low, high = limits or (data.to_numpy().min(), data.to_numpy().max())
+        low, high = limits or (data.to_numpy().min(), data.replace(np.inf, 0).to_numpy().max())
         _finish(ax, data, y, title, "y" if 0 < WIDE_RANGE * low < high else "", limits)
 
     return Panel(draw, data, description=_described("Bar chart", data, y), reading=read_out(data, y, title))

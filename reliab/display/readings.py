@@ -23,7 +23,8 @@ def read_out(curves: pd.DataFrame, y: str, title: str = "") -> str:
         return f"At {endless:,} of these points, {subject} is infinite or too large to write, and is not drawn."
     if curves.index.name == TIME_AXIS:
         return _at_the_end(curves.dropna(how="all"), subject)
-    if curves.shape[1] == 1 and pd.api.types.is_numeric_dtype(curves.index):
+    is_in_order = curves.index.is_monotonic_increasing or curves.index.is_monotonic_decreasing
+    if curves.shape[1] == 1 and pd.api.types.is_numeric_dtype(curves.index) and is_in_order:
         return _along_one_curve(curves.iloc[:, 0].dropna(), subject)
     return _extremes(curves, subject)
 

@@ -129,7 +129,7 @@ def test_a_rule_that_differs_is_told_where():
 
 @pytest.mark.parametrize(
     ("change", "words"),
-    [({}, "same rates."), ({"min_units": 1}, "same states."), ({"repair_distribution": "fixed"}, "same shapes.")],
+    [({}, "same rates."), ({"min_units": 1}, "same states."), ({"repair_distribution": "fixed"}, "may still differ.")],
 )
 def test_systems_that_share_their_rates_may_still_differ(monkeypatch, change, words):
     said = []

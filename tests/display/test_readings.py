@@ -46,3 +46,9 @@ def test_a_character_that_a_figure_cannot_show_gets_one_warning():
 @pytest.mark.parametrize("plot", [nb.lines, nb.bars])
 def test_an_infinite_value_is_not_passed_over(plot):
     assert plot(pd.Series([50, 50, np.inf], RATES), "MTTF").reading.startswith("At 1 of these points, the MTTF is inf")
+
+
+def test_points_that_are_out_of_order_are_no_trend():
+    assert (
+        "runs from 1 (S = 2) to 9 (S = 1)" in nb.lines(pd.Series([9, 2, 1], pd.Index([1, 3, 2], name="S")), "y").reading
+    )
