@@ -8,9 +8,10 @@ INSTALL := $(BIN)/uv pip install --quiet --compile-bytecode --python $(BIN)/pyth
 reproduce: .venv/with-base
 	$(BIN)/reliab reproduce
 
-# One BLAS thread, because the tests run side by side.
+# One BLAS thread, because the tests run side by side. They start hundreds of Pythons, which share their bytecode.
 test: .venv/with-test
-	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n auto --maxprocesses 4
+	OPENBLAS_NUM_THREADS=1 PYTHONDONTWRITEBYTECODE= PYTHONPATH="$(CURDIR)/tests/startup" \
+		$(BIN)/pytest -q -n auto --maxprocesses 4
 
 lab: .venv/with-base
 	$(BIN)/reliab lab

@@ -1,10 +1,16 @@
-"""Check each exercise's solution in the kernel in which nbval has just run its notebook."""
+"""Keep the cores busy, and check each exercise's solution in the kernel in which nbval has just run its notebook."""
+
+import os
 
 import nbformat
 import pytest
 from nbval.plugin import IPyNbCell, IPyNbFile
 
 from tests import examples
+
+
+def pytest_xdist_auto_num_workers():
+    return (os.cpu_count() or 1) + 1  # one is often waiting for a kernel or a browser
 
 
 @pytest.hookimpl(wrapper=True)

@@ -46,7 +46,6 @@ def test_a_study_in_pdf_keeps_its_name_as_text(cli, tmp_path):
         (
             {
                 "failure_rate": 0.45,
-                "mission_time": 1e4,
                 "spares": 120,
                 "common_cause_fraction": 0.01,
                 "repair_distribution": "fixed",

@@ -13,8 +13,6 @@ from reliab.running import workers
 from tests.helpers import OWN, close, eventually, reliab_command, run_reliab
 from tests.sheets.samples import CLEAN
 
-QUICK = ["--preload", "from reliab.running.workers import start_quickly\nstart_quickly()"]
-
 
 @pytest.fixture(scope="module")
 def cluster(tmp_path_factory):
@@ -32,7 +30,7 @@ def cluster(tmp_path_factory):
         assert eventually(lambda: file.exists() and file.read_text().endswith("}"))
         address = json.loads(file.read_text())["address"]
         for name in ("sweep", "report", "survivor"):
-            processes[name] = start(name, "worker", address, "--nthreads", "1", "--no-nanny", "--name", name, *QUICK)
+            processes[name] = start(name, "worker", address, "--nthreads", "1", "--no-nanny", "--name", name)
         with Client(address, set_as_default=False) as client:
             client.wait_for_workers(3, timeout=60)
             yield client, processes, tmp_path
