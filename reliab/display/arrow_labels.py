@@ -69,21 +69,26 @@ def arrow_labels(system: System, chain: Chain) -> Arrows:
             label: Any = sum(term for phase, failed, term in symbolic.moves(*source) if (phase, failed) == target)
             if target[1] > n:
                 failure = failures[n] if failures else Symbol.named(f"λ_{n}", _next_failure(system, n, top))
-                label += _share_of_failure(symbolic, policy, source, target) * failure
+                label += _branch(symbolic, policy, source, target) * _factor(symbolic, policy, source) * failure
             if _stands_for(label, rate):
                 arrows[source, target] = f"${label}$"
     return arrows
 
 
-def _share_of_failure(symbolic: Policy, policy: Policy, source: State, target: State) -> Any:
-    """What a failure's rate is multiplied by on its way to the target's phase: in symbols, if the rule takes them."""
-
-    def share(rule: Policy) -> Any:
-        after = rule.phase_after_failure(source[0], target[1])
-        chance = after.get(target[0], 0) if isinstance(after, dict) else int(after == target[0])
-        return chance * rule.failure_factor(*source) if has_failure_factor(policy) else chance
-
+def _branch(symbolic: Policy, policy: Policy, source: State, target: State) -> Any:
+    """The chance that a failure leads to the target's phase: a symbol if the rule can take them."""
     try:
-        return share(symbolic)
+        after = symbolic.phase_after_failure(source[0], target[1])
     except Exception:
-        return share(policy)
+        after = policy.phase_after_failure(source[0], target[1])
+    return after.get(target[0], 0) if isinstance(after, dict) else int(after == target[0])
+
+
+def _factor(symbolic: Policy, policy: Policy, source: State) -> Any:
+    """The policy's `failure_factor`: a symbol if the rule can take them."""
+    if not has_failure_factor(policy):
+        return 1
+    try:
+        return symbolic.failure_factor(*source)
+    except Exception:
+        return policy.failure_factor(*source)

@@ -294,3 +294,19 @@ def test_either_name_keeps_a_meaning_of_the_users_own(name, kind):
     assert system.mttf_sensitivity()["repair_rate"] == close(300)
     assert next(iter(system.policy.parameters)) == "repair_rate"
     assert arrow_labels(system, system.chain)[(0, 0), (0, 1)] == "$λ$"
+
+
+def test_a_hook_that_takes_no_symbols_leaves_those_of_the_other():
+    class Clamped(reliab.POLICIES["always-on"]):
+        phases: ClassVar = {0: "caught", 1: "missed"}
+        coverage = reliab.parameter("c", "chance that a failure is caught", "probability")
+        load = reliab.parameter("k", "factor on the failure rate")
+
+        def phase_after_failure(self, phase, failed):
+            return {0: self.coverage, 1: 1 - self.coverage}
+
+        def failure_factor(self, phase, failed):
+            return max(self.load, 1)
+
+    system = reliab.system(Clamped, units=1, spares=1, failure_rate=0.1, repair_rate=1, coverage=0.9, load=2)
+    assert arrow_labels(system, system.chain)[(0, 0), (0, 1)] == "$2cλ$"
