@@ -1,6 +1,7 @@
 """Which columns hold the unit, the failure and its end: as the user says, or else as far as it is safe to guess."""
 
 import re
+from collections import Counter
 from collections.abc import Collection
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -66,6 +67,9 @@ class Columns:
     def others(self, fields: list[Field], *kinds: str) -> list[Field]:
         taken = {field.place for field in self.used}
         return [field for field in fields if field.place not in taken and field.kind in kinds]
+
+    def unused_clocks(self, fields: list[Field]) -> list[Field]:
+        return [field for field in self.others(fields, "clock") if not is_duration(field)]
 
     def time_unit(self) -> str:
         stated = {unit for field in self.failed_at[:1] + self.restored_at[:1] if (unit := stated_unit(field))}
@@ -195,7 +199,7 @@ def _numbers_the_rows(field: Field) -> bool:
 def _look_for_end(fields: list[Field], columns: Columns, findings: Findings, may_have_duration: bool) -> None:
     """With no known header for the end, the log has none only if no column could hold it."""
     has_dates = columns.failed_at[0].kind == "date"
-    ends = columns.others(fields, "date") or [x for x in columns.others(fields, "clock") if not is_duration(x)]
+    ends = columns.others(fields, "date") or columns.unused_clocks(fields)
     ends = ends or [x for x in with_name("restored_at", columns.others(fields, "number")) if is_named_like_a_clock(x)]
     lengths = possible_durations(fields, columns) if may_have_duration else []
     if not has_dates and not lengths:
@@ -236,10 +240,11 @@ def _could_follow(later: Field, earlier: Field, rows: Rows) -> bool:
         first, second = (dates.matched(dates.spelt_out(text) or text) for text in texts)
         if not second and texts[1][:1].isdigit():
             return True  # nothing can be told of these dates
+        if not (first and second):
+            continue
         for day_first, days in leads.items():
             with suppress(ValueError):
-                if first and second:
-                    days.append((dates.day_of(second, day_first) - dates.day_of(first, day_first)).days)
+                days.append((dates.day_of(second, day_first) - dates.day_of(first, day_first)).days)
     most = max(map(len, leads.values()))
     return any(sum(np.sign(days)) > 0 for days in leads.values() if len(days) == most)
 
@@ -257,7 +262,7 @@ def _look_at_numeric_clocks(plain: list[Field], columns: Columns, given: Collect
 
 
 def _look_at_unused_clocks(fields: list[Field], columns: Columns, given: Collection[str], findings: Findings) -> None:
-    clocks = [field for field in columns.others(fields, "clock") if not is_duration(field)]
+    clocks = columns.unused_clocks(fields)
     clocks += [x for x in columns.others(fields, "number", "text") if is_named_like_a_clock(x) and x.has_digits]
     for (name, times), meaning in zip(columns.times.items(), TIMES, strict=True):
         fitting = with_name(meaning, clocks) or [field for field in clocks if not HEADERS.column(field.header)]
@@ -296,8 +301,9 @@ def _find_unit(fields: list[Field], rows: Rows, columns: Columns, findings: Find
     if known := with_name("unit", columns.others(fields, "text", "number", "length", "date", "empty")):
         columns.unit = [max(known, key=lambda field: bool(field.sample))]
         return
-    values = {field.place: [field.typed(row) for _, row in rows if field.typed(row)] for field in fields}
-    varied = [field for field in columns.others(fields, "text", "number") if len(set(values[field.place])) > 1]
+    unused = columns.others(fields, "text", "number")
+    values = {field.place: Counter(text for _, row in rows if (text := field.typed(row))) for field in unused}
+    varied = [field for field in unused if len(values[field.place]) > 1]
     if not varied:
         return
 
@@ -306,7 +312,7 @@ def _find_unit(fields: list[Field], rows: Rows, columns: Columns, findings: Find
         return len(rows) - len({tuple(part.typed(row) for part in [*unit, *columns.failed_at]) for _, row in rows})
 
     thing = f"(?<![a-z])(?:{THING})"
-    repeating = [field for field in varied if len(set(values[field.place])) < 0.9 * len(values[field.place])]
+    repeating = [field for field in varied if len(values[field.place]) < 0.9 * values[field.place].total()]
     repeating = [field for field in repeating if sum(field.cell(row) is None for _, row in rows) <= 0.1 * len(rows)]
     hinted = [field for field in repeating if re.search(thing, field.header.lower())]
     guesses: list[list[Field]] = [*([field] for field in repeating if field.kind == "text"), []]
@@ -314,7 +320,7 @@ def _find_unit(fields: list[Field], rows: Rows, columns: Columns, findings: Find
         guesses += [[x] for x in repeating if x.kind == "number" and not stated_unit(x) and not is_duration(x)]
         guesses.sort(key=clashes)
     columns.unit = hinted[:1] or guesses[0]
-    choices = listed([f"{field.header!r} would make {len(set(values[field.place])):,}" for field in varied], 12)
+    choices = listed([f"{field.header!r} would make {len(values[field.place]):,}" for field in varied], 12)
     findings.stop(
         'No header is known to mean the unit. Give its header as unit_column, or "none" if the log is of one machine. '
         f"Check our guess against the number of your units: {choices}.",

@@ -76,13 +76,19 @@ def ods_tabs(content: bytes) -> Iterator[Tab]:
         yield tab
 
 
+def _rows(table: Element) -> Iterator[tuple[Element, range]]:
+    """Each row, with the numbers of those over which it is repeated."""
+    numbers = range(1, 1)
+    for row in table.iter(f"{TABLE}table-row"):
+        numbers = range(numbers.stop, numbers.stop + _count(row, "rows-repeated"))
+        yield row, numbers
+
+
 def _hidden_rows(table: Element, filled: set[int]) -> set[int]:
     hidden: set[int] = set()
-    rows = range(1, 1)
-    for row in table.iter(f"{TABLE}table-row"):
-        rows = range(rows.stop, rows.stop + _count(row, "rows-repeated"))
-        if row.get(f"{TABLE}visibility", "visible") != "visible" and rows.start in filled:
-            hidden.update(rows)
+    for row, numbers in _rows(table):
+        if row.get(f"{TABLE}visibility", "visible") != "visible" and numbers.start in filled:
+            hidden.update(numbers)
     return hidden
 
 
@@ -94,9 +100,7 @@ def _cells(table: Element) -> Iterator[tuple[Element, range, range, str]]:
         count = min(_count(column, "columns-repeated"), MAX_SHEET_WIDTH - len(column_styles))
         column_styles += [column.get(default_style, "")] * count
 
-    rows = range(1, 1)
-    for row in table.iter(f"{TABLE}table-row"):
-        rows = range(rows.stop, rows.stop + _count(row, "rows-repeated"))
+    for row, rows in _rows(table):
         columns = range(1, 1)
         for cell in row:
             columns = range(columns.stop, columns.stop + _count(cell, "columns-repeated"))
