@@ -115,25 +115,30 @@ def write_notebook(path, parameters, *cells):
     return path
 
 
-def run_here(notebook, **values):
-    """What a report would say, from running the notebook's cells in this process. Its figures are laid out too."""
-    said, variables = [], {}
+def run_cells(notebook, values, said, **stand_ins):
+    """Run a report's cells in this process, lay its figures out, and give its variables. Its words go into `said`."""
+    variables = {}
 
     def show_figure(caption, *panels):
         said.append(caption)
         lay_out(panels)
 
-    with (
-        mock.patch.multiple(nb, say=said.append, show_figure=show_figure, show_table=mock.Mock()),
-        warnings.catch_warnings(action="error"),
-    ):
-        warnings.filterwarnings("ignore", "the effect of .* is too small to resolve")  # a report rightly says this
+    with mock.patch.multiple(nb, say=said.append, show_figure=show_figure, show_table=mock.Mock()):
         for cell in without_cells(notebook, WORKBOOK_ONLY).cells:
             if cell.cell_type == "code":
                 exec(cell.source, variables)
                 if "parameters" in cell.metadata.get("tags", []):
                     variables |= values
-                variables |= {"print": said.append, "display": mock.Mock()}
+                variables |= stand_ins
+    return variables
+
+
+def run_here(notebook, **values):
+    """What a report would say."""
+    said = []
+    with warnings.catch_warnings(action="error"):
+        warnings.filterwarnings("ignore", "the effect of .* is too small to resolve")  # a report rightly says this
+        run_cells(notebook, values, said, print=said.append, display=mock.Mock())
     return " ".join(" ".join(said).split())
 
 

@@ -15,13 +15,11 @@ from scipy import special, stats
 
 import reliab
 from reliab import notebook as nb
-from reliab.display.figures import lay_out
 from reliab.markov.remarks import collecting
 from reliab.reports import writing
 from reliab.reports.parameters import NotebookParameters
 from reliab.running.kernel import read_notebook
-from reliab.running.tags import WORKBOOK_ONLY, without_cells
-from tests.helpers import ROOT, close, page_text
+from tests.helpers import ROOT, close, page_text, run_cells
 
 CASES = ROOT / "tests" / "fixtures" / "verdicts"
 FAILS, HOLDS, UNTESTED = "fails", "holds", "could not be tested"
@@ -44,21 +42,9 @@ def own():
 
 def run(**values):
     """The notebook's variables, with its `text`, the `top` of its report, its `words` of verdict and its `csv`."""
-    said, variables, display = [], {}, mock.Mock()
-
-    def show_figure(caption, *panels):
-        said.append(caption)
-        lay_out(panels)
-
-    with (
-        mock.patch.multiple(nb, say=said.append, show_figure=show_figure, show_table=mock.Mock()),
-        warnings.catch_warnings(action="error"),
-        collecting(),
-    ):
-        for cell in without_cells(NOTEBOOK, WORKBOOK_ONLY).cells:
-            if cell.cell_type == "code":
-                exec(cell.source, variables)
-                variables |= values if "parameters" in cell.metadata.get("tags", []) else {"display": display}
+    said, display = [], mock.Mock()
+    with warnings.catch_warnings(action="error"), collecting():
+        variables = run_cells(NOTEBOOK, values, said, display=display)
     top = display.return_value.update.call_args.args[0].data
     top, text = (" ".join(words.replace("\\", "").split()) for words in (top, " ".join([top, *said])))
     words = [word for word, _ in variables["verdicts"].values()]

@@ -11,7 +11,6 @@ import pytest
 from tests.helpers import ROOT
 
 NOTEBOOK = "notebooks/template.ipynb"  # the quickest
-PYTEST = "import sys, pytest; sys.modules['rfc3987_syntax'] = None; sys.exit(pytest.main())"  # as `start_quickly`
 
 
 @pytest.fixture
@@ -30,7 +29,8 @@ def edit(path, old, new):
 
 
 def failure_of(project, *target):
-    command, env = [sys.executable, "-c", PYTEST, *target], os.environ | {"PYTHONPATH": str(project)}
+    path = os.pathsep.join([str(project), str(project / "tests" / "startup")])
+    command, env = [sys.executable, "-m", "pytest", *target], os.environ | {"PYTHONPATH": path}
     done = subprocess.run(command, cwd=project, env=env, capture_output=True, encoding="utf-8", errors="replace")
     assert done.returncode == 1, done.stdout
     return done.stdout
