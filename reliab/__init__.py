@@ -13,7 +13,9 @@ Examples
 102000
 """
 
-from reliab.logs.reading import read_log
+import typing as _typing
+
+from reliab import on_demand as _on_demand
 from reliab.markov.chain import Chain
 from reliab.markov.limits import RangeWarning, TooLargeError
 from reliab.models.catalogue import POLICIES, system
@@ -24,9 +26,16 @@ from reliab.models.parameters import parameter
 from reliab.models.plant import Plant
 from reliab.models.policy import Move, Policy
 from reliab.models.system import System
-from reliab.studies.equipment import read_scenarios
-from reliab.studies.sweeps import sweep
 from reliab.version import __version__
+
+if _typing.TYPE_CHECKING:
+    from reliab.tools.logs.reading import read_log
+    from reliab.tools.studies.equipment import read_scenarios
+    from reliab.tools.studies.sweeps import sweep
+else:
+    __getattr__, __dir__ = _on_demand.tools_of(
+        __name__, read_log="logs.reading", read_scenarios="studies.equipment", sweep="studies.sweeps"
+    )
 
 __all__ = [
     "POLICIES",

@@ -1,5 +1,8 @@
 """What a notebook needs beyond the models: text, tables, figures, the explorer and the ledger."""
 
+import typing as _typing
+
+from reliab import on_demand as _on_demand
 from reliab.display.diagram import diagram
 from reliab.display.elasticities import elasticity_diagram
 from reliab.display.explorer import explore
@@ -8,13 +11,19 @@ from reliab.display.figures import show_figure
 from reliab.display.panels import Panel, bars, differences, lines, simulation_check
 from reliab.display.tables import notation, show_table
 from reliab.display.text import Verbatim, agreement, for_plot, label_of, number, percent, plain, say
-from reliab.logs.window import in_window
 from reliab.papers.lesson import Lesson
+from reliab.papers.locations import data_file
 from reliab.papers.paper import Paper
-from reliab.running.injection import check_parameters
-from reliab.running.locations import data_file
-from reliab.studies.study import Study
-from reliab.studies.wording import Wording
+from reliab.papers.parameters_cell import check_parameters
+
+if _typing.TYPE_CHECKING:
+    from reliab.tools.logs.window import in_window
+    from reliab.tools.studies.study import Study
+    from reliab.tools.studies.wording import Wording
+else:
+    __getattr__, __dir__ = _on_demand.tools_of(
+        __name__, in_window="logs.window", Study="studies.study", Wording="studies.wording"
+    )
 
 __all__ = [
     "Lesson",

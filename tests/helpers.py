@@ -18,7 +18,8 @@ import pytest
 import reliab
 from reliab import notebook as nb
 from reliab.display.figures import lay_out
-from reliab.running.tags import WORKBOOK_ONLY, without_cells
+from reliab.papers.tags import WORKBOOK_ONLY
+from reliab.tools.running.selection import without_cells
 from tests.examples import blocks, run_block
 
 ROOT = Path(__file__).resolve().parents[1]

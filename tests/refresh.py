@@ -12,11 +12,11 @@ import pandas as pd
 
 from reliab.display.tables import as_markdown
 from reliab.display.text import typeset
-from reliab.papers import distance, reproduction
+from reliab.papers.locations import Workbook
 from reliab.papers.records import paper_notebooks, read_record
-from reliab.running.files import write_whole
-from reliab.running.locations import Workbook
-from reliab.running.workers import Workers
+from reliab.tools.reproduce import distance, reproduction
+from reliab.tools.running.files import write_whole
+from reliab.tools.running.workers import Workers
 
 WORKBOOK = Workbook.shipped()
 ROOT = WORKBOOK.root

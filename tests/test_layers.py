@@ -1,36 +1,61 @@
-"""The package's folders import only downwards, and no file uses another's private names."""
+"""The core needs no tool, the package's folders import only downwards, and no file uses another's private names."""
 
 import ast
 import graphlib
+import subprocess
+import sys
 
 from tests.helpers import ROOT
 
-ROWS = [
-    {"cli"},
-    {"reports"},
-    {"papers"},
-    {"studies", "logs", "rendering"},
-    {"display", "running", "sheets"},
-    {"models"},
-    {"markov"},
-]
+TOOLS = [{"cli"}, {"reports", "reproduce"}, {"studies", "logs", "rendering"}, {"running", "sheets"}]
+CORE = [{"papers"}, {"display"}, {"models"}, {"markov"}]
+ROWS = TOOLS + CORE
+# The six packages of the light install. IPython comes with ipywidgets, and PIL with matplotlib.
+LIGHT = {"numpy", "scipy", "pandas", "matplotlib", "ipywidgets", "yaml", "IPython", "PIL"}
 ROW_OF = {folder: depth for depth, row in enumerate(ROWS) for folder in row}
 TREES = {
     ".".join(path.relative_to(ROOT).with_suffix("").parts): list(ast.walk(ast.parse(path.read_text("utf-8"))))
     for path in ROOT.glob("reliab/*/**/*.py")
+    if path != ROOT / "reliab" / "tools" / "__init__.py"
 }
 
 
+def names_imported_by(module):
+    """Every module that its imports could name, wherever in the file they stand."""
+    names = {name.name for node in TREES[module] if isinstance(node, ast.Import) for name in node.names}
+    for node in TREES[module]:
+        if isinstance(node, ast.ImportFrom):
+            assert node.level == 0, f"{module} has a relative import"
+            names |= {node.module, *(f"{node.module}.{name.name}" for name in node.names)}
+    return names
+
+
 def imported_by(module):
-    sources = [node for node in TREES[module] if isinstance(node, ast.ImportFrom)]
-    names = {node.module for node in sources} | {
-        f"{node.module}.{name.name}" for node in sources for name in node.names
-    }
-    return names & TREES.keys()
+    return names_imported_by(module) & TREES.keys()
 
 
 def folder(module):
-    return module.split(".")[1]
+    return module.removeprefix("reliab.").removeprefix("tools.").partition(".")[0]
+
+
+def test_the_core_imports_no_tool_and_nothing_beyond_the_light_install():
+    core = set().union(*CORE)
+    for module in (module for module in TREES if folder(module) in core):
+        for name in names_imported_by(module):
+            package = name.partition(".")[0]
+            if package == "reliab":
+                assert folder(name) in core, f"{module} imports {name}"
+            else:
+                assert package in LIGHT | sys.stdlib_module_names, f"{module} imports {name}"
+
+
+def test_the_public_faces_list_their_tools_and_load_none():
+    code = """
+import sys, reliab, reliab.notebook as nb
+assert {*reliab.__all__} <= {*dir(reliab)} and {*nb.__all__} <= {*dir(nb)}
+print([name for name in sys.modules if name.startswith(("reliab.tools", "reliab.cli"))])
+"""
+    assert subprocess.check_output([sys.executable, "-c", code], cwd=ROOT, text=True).strip() == "[]"
 
 
 def test_a_folder_imports_only_from_the_rows_below_it():

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from reliab.cli import commands
-from reliab.running.workers import DEFAULT_TIMEOUT
+from reliab.tools.running.workers import DEFAULT_TIMEOUT
 from reliab.version import __version__
 
 VALUE_MARK = "\0"  # no real argument can hold this character

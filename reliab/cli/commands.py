@@ -7,15 +7,15 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from reliab.markov.remarks import Note, collecting, remark
-from reliab.running.locations import Workbook
-from reliab.running.workers import Workers
+from reliab.papers.locations import Workbook
+from reliab.tools.running.workers import Workers
 
 if TYPE_CHECKING:
-    from reliab.sheets.headers import Vocabulary
+    from reliab.tools.sheets.headers import Vocabulary
 
 
 def reproduce(args: argparse.Namespace) -> int:
-    from reliab.papers import reproduction
+    from reliab.tools.reproduce import reproduction
 
     workers = Workers(args.jobs, None, args.timeout)
     return not reproduction.reproduce(Workbook.at(args.workbook), args.papers, args.out, workers)
@@ -23,11 +23,11 @@ def reproduce(args: argparse.Namespace) -> int:
 
 def report(args: argparse.Namespace) -> int:
     from reliab.cli.contents import find_notebook
-    from reliab.reports import writing
-    from reliab.reports.kinds import kind_of
-    from reliab.reports.requests import batch_requests, single_request
-    from reliab.running.kernel import read_notebook
-    from reliab.sheets.reading import read_sheet
+    from reliab.tools.reports import writing
+    from reliab.tools.reports.kinds import kind_of
+    from reliab.tools.reports.requests import batch_requests, single_request
+    from reliab.tools.running.kernel import read_notebook
+    from reliab.tools.sheets.reading import read_sheet
 
     path = find_notebook(Workbook.at(args.workbook), args.notebook)
     notebook = read_notebook(path)
@@ -46,9 +46,9 @@ def report(args: argparse.Namespace) -> int:
 
 
 def sweep(args: argparse.Namespace) -> int:
-    from reliab.running import files
-    from reliab.sheets import export, reading
-    from reliab.studies import columns, sweeps
+    from reliab.tools.running import files
+    from reliab.tools.sheets import export, reading
+    from reliab.tools.studies import columns, sweeps
 
     if args.out:
         if args.out.suffix.lower() not in export.SUFFIXES or args.out.is_dir():
@@ -102,8 +102,8 @@ def _given_values(
     args: argparse.Namespace, known: "Vocabulary", owner: str, nullable: Iterable[str] = ()
 ) -> dict[str, Any]:
     """Those of -f, and of -p, which wins."""
-    from reliab.sheets.headers import convert_all
-    from reliab.sheets.yaml_files import read_yaml
+    from reliab.tools.sheets.headers import convert_all
+    from reliab.tools.sheets.yaml_files import read_yaml
 
     records = read_yaml(args.file, args.encoding) if args.file else []
     if len(records) > 1:

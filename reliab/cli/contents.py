@@ -3,8 +3,8 @@
 from pathlib import Path
 
 from reliab.models.parameters import suggestion
+from reliab.papers.locations import Workbook
 from reliab.papers.records import paper_notebooks
-from reliab.running.locations import Workbook
 
 OWN_NOTEBOOKS = {
     "start-here": "00_start_here.ipynb",

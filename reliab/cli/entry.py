@@ -13,7 +13,7 @@ from collections.abc import Sequence
 
 from reliab.cli.arguments import build_parser, with_values_marked
 from reliab.markov.remarks import Remark
-from reliab.running.workers import start_quickly
+from reliab.tools.running.workers import start_quickly
 
 BAD_INPUT = 2
 INTERRUPTED = 130  # as a shell reports Ctrl-C

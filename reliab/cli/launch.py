@@ -9,8 +9,8 @@ from pathlib import Path
 from jupyter_core.paths import jupyter_data_dir
 
 from reliab.cli.contents import OWN_NOTEBOOKS
-from reliab.running.files import check_folder, write_whole
-from reliab.running.locations import Workbook
+from reliab.papers.locations import Workbook
+from reliab.tools.running.files import check_folder, write_whole
 
 OWN_COPY = Path("reliab-workbook")
 

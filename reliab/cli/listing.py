@@ -8,9 +8,9 @@ from reliab.models.catalogue import POLICIES
 from reliab.models.estimation import COUNTS
 from reliab.models.fleet import Fleet
 from reliab.models.parameters import MEAN_TIMES, Parameter
-from reliab.reports.kinds import kind_of
-from reliab.running.kernel import read_notebook
-from reliab.running.locations import Workbook
+from reliab.papers.locations import Workbook
+from reliab.tools.reports.kinds import kind_of
+from reliab.tools.running.kernel import read_notebook
 
 
 def listing(workbook: Workbook) -> Iterator[str]:

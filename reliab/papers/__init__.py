@@ -1,1 +1,1 @@
-"""What ties a notebook to its paper: the record, the ledger, the claims, and `reliab reproduce`."""
+"""A lesson and its paper: the record, the ledger, the claims, and the tags of its cells."""

@@ -16,8 +16,8 @@ from reliab.display.tables import show_table
 from reliab.display.text import TIME_AXIS, number, percent, plain, say, typeset
 from reliab.models.engine.rule import or_in_down_phases
 from reliab.models.system import System, reliability_and_unreliability
-from reliab.running.injection import check_parameters, meanings_in
-from reliab.running.tags import PUBLISHED_CASE
+from reliab.papers.parameters_cell import check_parameters, meanings_in
+from reliab.papers.tags import PUBLISHED_CASE
 
 HARD_TO_SEE = 0.01  # a smaller chance of failure does not show on an axis that runs from 0 to 1
 

@@ -21,9 +21,9 @@ from reliab.models.policy import Policy
 from reliab.models.system import System
 from reliab.papers import claims, ledger, summary
 from reliab.papers.lesson import Lesson
+from reliab.papers.locations import Workbook
 from reliab.papers.ranges import placed_around
 from reliab.papers.records import read_record
-from reliab.running.locations import Workbook
 
 MOST_ROWS_IN_VIEW = 3  # a longer table of the cells that differ is folded
 

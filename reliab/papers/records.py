@@ -6,7 +6,7 @@ from typing import Any
 
 import yaml
 
-from reliab.running.locations import Workbook
+from reliab.papers.locations import Workbook
 
 
 class RecordLoader(yaml.SafeLoader):

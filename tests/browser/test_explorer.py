@@ -10,7 +10,7 @@ from playwright.sync_api import expect
 
 import reliab
 from reliab.display.text import number
-from reliab.running.workers import kill_tree
+from reliab.tools.running.workers import kill_tree
 from tests.helpers import eventually, example, reliab_command
 
 

@@ -4,10 +4,10 @@ import pandas as pd
 import pytest
 from playwright.sync_api import expect
 
-from reliab.papers.site import site_files
-from reliab.rendering.pages import render
-from reliab.running.files import write_whole
-from reliab.running.kernel import read_notebook
+from reliab.tools.rendering.pages import render
+from reliab.tools.reproduce.site import site_files
+from reliab.tools.running.files import write_whole
+from reliab.tools.running.kernel import read_notebook
 from tests.helpers import NOTEBOOKS
 from tests.running.samples import awkward_notebook
 

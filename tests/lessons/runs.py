@@ -8,7 +8,7 @@ import pandas as pd
 
 import reliab
 from reliab.papers.records import read_record
-from reliab.papers.reproduction import figure_files, gather
+from reliab.tools.reproduce.reproduction import figure_files, gather
 from tests.helpers import ROOT, as_options, shown_text
 
 NAMES_THE_CASE = re.compile(r"(chapter|paper|lesson)'s (own )?(values|case)|published (values|case)")

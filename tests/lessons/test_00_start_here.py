@@ -10,7 +10,8 @@ from scipy.stats import poisson
 
 import reliab
 from reliab.markov.chain import Chain
-from reliab.running.tags import PUBLISHED_CASE, WORKBOOK_ONLY, without_cells
+from reliab.papers.tags import PUBLISHED_CASE, WORKBOOK_ONLY
+from reliab.tools.running.selection import without_cells
 from tests.helpers import ROOT, close, each_policy, example
 from tests.lessons.fleets import at_load, each_load
 

@@ -9,7 +9,7 @@ import pytest
 from scipy import ndimage, optimize
 
 import reliab
-from reliab.running.kernel import execute, read_notebook
+from reliab.tools.running.kernel import execute, read_notebook
 from tests import oracle
 from tests.helpers import PARAMETERS, close, each_policy, example, shown_text
 from tests.lessons.fleets import LOADS, at_load, each_load

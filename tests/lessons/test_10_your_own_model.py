@@ -11,7 +11,8 @@ import pytest
 from scipy import optimize, stats
 
 import reliab
-from reliab.running.tags import WORKBOOK_ONLY, tags_of
+from reliab.papers.tags import WORKBOOK_ONLY
+from reliab.tools.running.selection import tags_of
 from tests import oracle
 from tests.helpers import ROOT, as_options, close, shown_text
 from tests.lessons.fleets import each_load

@@ -4,7 +4,8 @@ import nbformat
 from scipy.optimize import brentq
 
 import reliab
-from reliab.running.tags import WORKBOOK_ONLY, tags_of, without_cells
+from reliab.papers.tags import WORKBOOK_ONLY
+from reliab.tools.running.selection import tags_of, without_cells
 from tests.helpers import ROOT, close
 
 PAIR = reliab.system("always-on", units=2, min_units=1, failure_rate=0.1, repair_rate=1)

@@ -13,8 +13,8 @@ from reliab import notebook as nb
 from reliab.display import readout
 from reliab.display.arrow_labels import arrow_labels
 from reliab.display.explorer import Explorer
-from reliab.studies.study import Study
-from reliab.studies.wording import Wording
+from reliab.tools.studies.study import Study
+from reliab.tools.studies.wording import Wording
 from tests.helpers import close
 from tests.markov.test_storm import storm  # noqa: F401
 
@@ -138,7 +138,7 @@ def test_simulation(brisk, shape):
 
 @pytest.mark.parametrize("jobs", [1, 2])
 def test_a_sweep(jobs, monkeypatch):
-    monkeypatch.setattr("reliab.studies.sweeps.LEVELS_PER_TASK", 1)  # so that so few rows are shared among workers
+    monkeypatch.setattr("reliab.tools.studies.sweeps.LEVELS_PER_TASK", 1)  # so that workers share so few rows
     stresses = list(range(1, 11))
     table = reliab.sweep(policy=Coverage, **BRISK | {"stress": stresses}, mission_time=5, jobs=jobs)
     assert table["mttf"].tolist() == close([by_hand(stress=each).mean_time_to(DOWN) for each in stresses])

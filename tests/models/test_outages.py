@@ -6,8 +6,8 @@ import pytest
 
 import reliab
 from reliab import Move
-from reliab.studies.study import Study
-from reliab.studies.wording import Wording
+from reliab.tools.studies.study import Study
+from reliab.tools.studies.wording import Wording
 from tests.helpers import close, each_policy, example
 
 PAIR = {"units": 1, "spares": 1, "failure_rate": 0.1, "repair_rate": 1}

@@ -14,10 +14,10 @@ import reliab
 from reliab import Move
 from reliab.display.arrow_labels import arrow_labels
 from reliab.display.sliders import changed, start_values
-from reliab.running.workers import Workers
-from reliab.studies import sweeps
-from reliab.studies.parcel import Parcel
-from reliab.studies.study import Study
+from reliab.tools.running.workers import Workers
+from reliab.tools.studies import sweeps
+from reliab.tools.studies.parcel import Parcel
+from reliab.tools.studies.study import Study
 from tests.helpers import close
 
 FLEET = {"units": 2, "spares": 3, "failure_rate": 0.01}

@@ -16,9 +16,9 @@ from scipy import special, stats
 import reliab
 from reliab import notebook as nb
 from reliab.markov.remarks import collecting
-from reliab.reports import writing
-from reliab.reports.parameters import NotebookParameters
-from reliab.running.kernel import read_notebook
+from reliab.tools.reports import writing
+from reliab.tools.reports.parameters import NotebookParameters
+from reliab.tools.running.kernel import read_notebook
 from tests.helpers import ROOT, close, page_text, run_cells
 
 CASES = ROOT / "tests" / "fixtures" / "verdicts"

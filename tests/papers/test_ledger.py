@@ -3,7 +3,8 @@ import math
 import pandas as pd
 import pytest
 
-from reliab.papers import claims, distance, ledger
+from reliab.papers import claims, ledger
+from reliab.tools.reproduce import distance
 from tests.helpers import ROOT
 
 

@@ -9,7 +9,7 @@ import pytest
 from nbformat.v4 import new_markdown_cell, new_notebook
 
 from reliab.display.text import plain
-from reliab.rendering.pages import render
+from reliab.tools.rendering.pages import render
 from tests.running.samples import awkward_notebook
 
 LOST = ["logo.png, which was not found", "c.png, which is on the network", "vnd.plotly.v1+json", "interactive content"]

@@ -5,9 +5,9 @@ import papermill
 import pypdf
 import pytest
 
-from reliab.reports.parameters import NotebookParameters
-from reliab.running.kernel import read_notebook
-from reliab.studies.columns import INPUTS
+from reliab.tools.reports.parameters import NotebookParameters
+from reliab.tools.running.kernel import read_notebook
+from reliab.tools.studies.columns import INPUTS
 from tests.helpers import OWN, ROOT, page_text, run_here
 
 STUDY = read_notebook(ROOT / "notebooks" / "06_design_study.ipynb")

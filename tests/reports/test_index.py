@@ -6,7 +6,7 @@ import nbformat
 import pytest
 
 import reliab
-from reliab.reports import writing
+from reliab.tools.reports import writing
 from tests.helpers import as_options, page_text, write_notebook
 
 # A unit with no spare survives a mission of 10 with the chance exp(-10 λ). So 99% needs λ below 0.001005.

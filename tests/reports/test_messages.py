@@ -8,8 +8,8 @@ from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook, new_outp
 
 import reliab
 from reliab.markov.remarks import Note, Remark, collecting, remark
-from reliab.reports import writing
-from reliab.reports.messages import add_remarks
+from reliab.tools.reports import writing
+from reliab.tools.reports.messages import add_remarks
 from tests.helpers import OWN, page_text, write_notebook
 
 LOG = "unit,failed_at,restored_at\nA,1,2\nTotal,,\n"

@@ -6,7 +6,7 @@ import nbformat
 import pypdf
 import pytest
 
-from reliab.reports import writing
+from reliab.tools.reports import writing
 from tests.helpers import OWN, ROOT, as_options, page_text, run_reliab, visible, write_notebook
 
 KERNEL = '{"kernelspec": {"display_name": "Python 3", "language": "Python", "name": "python3"}}'

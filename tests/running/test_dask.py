@@ -9,7 +9,7 @@ import pytest
 from distributed import Client
 
 import reliab
-from reliab.running import workers
+from reliab.tools.running import workers
 from tests.helpers import OWN, close, eventually, reliab_command, run_reliab
 from tests.sheets.samples import CLEAN
 

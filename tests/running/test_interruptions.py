@@ -10,7 +10,7 @@ from pathlib import Path
 import psutil
 import pytest
 
-from reliab.running import files
+from reliab.tools.running import files
 from tests.helpers import eventually, reliab_command, visible, write_notebook
 
 

@@ -16,10 +16,10 @@ import pytest
 import xlwt
 
 import reliab
-from reliab.sheets.export import to_xlsx
-from reliab.sheets.layout import Merged
-from reliab.sheets.values import Percentage
-from reliab.sheets.workbooks import read_tabs
+from reliab.tools.sheets.export import to_xlsx
+from reliab.tools.sheets.layout import Merged
+from reliab.tools.sheets.values import Percentage
+from reliab.tools.sheets.workbooks import read_tabs
 from tests.helpers import ROOT, close
 from tests.sheets.samples import CLEAN, workbook, xlsx
 

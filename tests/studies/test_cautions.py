@@ -9,7 +9,7 @@ import pytest
 import reliab
 from reliab import notebook as nb
 from reliab.markov.remarks import collecting
-from reliab.running.kernel import read_notebook
+from reliab.tools.running.kernel import read_notebook
 from tests.helpers import ROOT, page_text, run_here
 
 PUMPS = {"policy": "always-on", "units": 2, "mtbf": 1000, "mttr": 10, "mission_time": 48}

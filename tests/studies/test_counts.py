@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import reliab
-from reliab.studies.study import BOUNDS, Study
+from reliab.tools.studies.study import BOUNDS, Study
 from tests.helpers import as_options, close
 
 PUMPS = {"policy": "always-on", "units": 4, "min_units": 3, "spares": 1, "mttr": 25, "mission_time": 8760}

@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 import reliab
-from reliab.studies.study import RESULTS, Study
+from reliab.tools.studies.study import RESULTS, Study
 from tests.helpers import PARAMETERS, REFERENCE, SCENARIOS, at_ratio, close, each_policy, example
 from tests.sheets.samples import CLEAN
 

@@ -1,0 +1,7 @@
+"""The tags that say what kind of words a cell holds, and so in which reports it may stand."""
+
+WORKBOOK_ONLY = "workbook-only"  # in no report: exercises and sliders
+PUBLISHED_CASE = "published-case"  # only at the published values: the story, the commentary and the morals
+APPENDIX = "appendix"  # likewise: the checks of the printed numbers
+ABOUT_CODE = "about-code"  # only where the code is shown
+HEADLINE = "headline"  # in every report, where any notes and warnings follow it

@@ -1,1 +1,0 @@
-"""Running notebooks: the kernel, workers, cells' tags, safe files, and where the workbook is."""

@@ -1,0 +1,1 @@
+"""Everything for users' own files and for publishing. The core never imports it."""

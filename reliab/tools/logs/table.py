@@ -1,0 +1,124 @@
+"""A log's header, and what each of its columns holds, judged by the cells and not by the name."""
+
+import re
+from collections import Counter
+from collections.abc import Collection
+from dataclasses import dataclass
+from datetime import date, time
+from functools import cached_property
+from itertools import islice
+from typing import Any
+
+from reliab.tools.logs import dates
+from reliab.tools.sheets.headers import Vocabulary, squeezed
+from reliab.tools.sheets.layout import HEADER_WITHIN, Grid, Sheet, best_header
+from reliab.tools.sheets.units import kind_of
+from reliab.tools.sheets.values import NOT_APPLICABLE, as_text, is_numeric
+
+STILL_OPEN = {*NOT_APPLICABLE, "nat", "open", "ongoing", "pending", "in progress"}
+NO_DATE = re.compile(r"9999-12-31|(31.12|12.31).9999|00\.00\.0000|0000-00-00")  # how some systems write an open repair
+# A date in a spelling that may need time_format.
+DATELIKE = re.compile(r"\d{1,4}([-/.])\d\d?\1\d{2,4}\b(?![-/.]).{0,24}|.{0,24}\b\d\d:\d\d:\d\d\b.{0,12}")
+AMOUNT = re.compile(r"([-+]?\d[\d.,]*) ?([a-zA-Z]+)\.?,? ?")
+# A duration: amounts with their units, a clock's reading, or both, as in "3 days, 6:38".
+LENGTH = re.compile(rf"(?:{AMOUNT.pattern})*(?P<clock>\d+:[0-5]\d(?::[0-5]\d(?:\.\d+)?)?)?")
+MIDNIGHT = re.compile(r"(?i)[ T](0?0:00(:00)?(\.0+)?|12:00(:00)? ?am)$")  # as exports write a date alone
+SAMPLE = 200  # cells of a column
+
+
+@dataclass(frozen=True)
+class Field:
+    """One column of the file."""
+
+    place: int
+    header: str
+    sample: list[Any]
+    kind: str  # date, clock, length, number, text or empty
+
+    @cached_property
+    def has_times_of_day(self) -> bool:
+        texts = (dates.spelt_out(cell) or str(cell) for cell in self.sample)
+        return any(re.search(r"\d:\d", MIDNIGHT.sub("", text)) for text in texts)
+
+    @property
+    def has_digits(self) -> bool:
+        return bool(re.search(r"\d", str(self.sample)))
+
+    @property
+    def has_leading_zeros(self) -> bool:
+        return any(re.fullmatch(r"0\d{3}", str(cell)) for cell in self.sample)
+
+    @property
+    def could_hold_days(self) -> bool:
+        """Dates, or numbers as long as those by which Excel counts them."""
+        return self.kind == "date" or (self.kind == "number" and bool(re.match(r"\d{5}", str(self.sample[0]))))
+
+    @cached_property
+    def hours_in_a_whole_number(self) -> int:
+        """As a time of day, 1 is one hour among whole hours, 24 among fractions of a day, and none beside 830."""
+        texts = [str(cell) for cell in self.sample]
+        if any(map(dates.FRACTION.fullmatch, texts)):
+            return 24
+        return int(all(re.fullmatch(r"\d\d?", text) for text in texts))
+
+    def cell(self, row: list[Any]) -> Any:
+        return _filled(row, self.place)
+
+    def typed(self, row: list[Any]) -> str:
+        return "" if self.place >= len(row) or row[self.place] is None else as_text(row[self.place])
+
+    def shown(self) -> str:
+        value = " ".join(as_text(self.sample[0]).split())[:40] if self.sample else "(empty)"
+        return f"{self.header!r}: {value}"
+
+
+def fields_of(table: Sheet) -> list[Field]:
+    fields = []
+    for place, header in enumerate(table.headers):
+        cells = (_filled(row, place) for _, row in table.rows)
+        sample = list(islice((cell for cell in cells if cell is not None), SAMPLE))
+        kinds = Counter(map(kind_of_cell, sample))
+        kinds["text"] //= 2  # a few words among times are bad rows, and do not make it a column of words
+        fields.append(Field(place, header, sample, max(kinds, key=kinds.__getitem__) if sample else "empty"))
+    return fields
+
+
+def kind_of_cell(cell: Any) -> str:
+    text = str(cell).lower()
+    if isinstance(cell, time) or re.fullmatch(dates.CLOCK, text):
+        return "clock"
+    if re.fullmatch(r"\d+[A-Z]", str(cell)):  # a name such as 1A, which is not one annum
+        return "text"
+    if is_length(text):
+        return "length"
+    if isinstance(cell, date) or dates.spelt_out(cell) or DATELIKE.fullmatch(text):
+        return "date"
+    if (found := dates.matched(text)) and all(x.isdigit() or x[:3] in dates.MONTHS for x in found.group("a", "b")):
+        return "date"
+    return "number" if is_numeric(cell) else "text"
+
+
+def is_length(text: str) -> bool:
+    return bool(text and LENGTH.fullmatch(text)) and all(kind_of(unit) == "time" for _, unit in AMOUNT.findall(text))
+
+
+def find_header(grid: Grid, known: Vocabulary, named: Collection[str]) -> tuple[int, bool, int]:
+    """As `best_header`, but a log's header need have no known name: it is then the widest row of words."""
+    if (usual := best_header(grid, known))[0] == len(known.expected):
+        return usual
+    wanted = set(map(squeezed, named))
+    candidates = []
+    for place, (_, row) in enumerate(grid[:HEADER_WITHIN]):
+        kinds = Counter(kind_of_cell(cell) for cell in row if cell is not None)
+        if not kinds["date"] and kinds["text"] > kinds.total() / 2:
+            score = known.score(row) + sum(squeezed(cell) in wanted for cell in row if cell is not None)
+            candidates.append((max(score, 1), kinds["text"], -place))
+    score, _, place = max(candidates, default=(0, 0, 0))
+    return score, True, -place
+
+
+def _filled(row: list[Any], place: int) -> Any:
+    cell = row[place] if place < len(row) else None
+    if cell is None or (text := str(cell)).lower() in STILL_OPEN or NO_DATE.match(text):
+        return None
+    return text if isinstance(cell, list | dict) else cell

@@ -1,0 +1,92 @@
+"""Join pieces of HTML into a document that stands alone: its pictures inside it, and its formulas marked."""
+
+import base64
+import mimetypes
+import re
+from collections.abc import Iterable, Mapping
+from html import escape
+from pathlib import Path
+from urllib.parse import unquote
+
+from bs4 import BeautifulSoup
+from bs4.element import NavigableString, PageElement, Tag
+
+from reliab.tools.rendering.cells import missing
+
+# The delimiters that Jupyter's MathJax looks for.
+FORMULA = re.compile(
+    r"(?s)\$\$(?P<display>.+?)\$\$|\\\[(?P<bracketed>.+?)\\\]|(?<!\\)\$(?P<inline>.+?)(?<!\\)\$|\\\((?P<round>.+?)\\\)"
+    r"|(?P<bare>\\begin\{(?P<name>\w+\*?)\}.*?\\end\{(?P=name)\})"
+)
+SYMBOL = re.compile(r"(?P<letter>[^\W\d_]'?)_\{(?P<subscript>[\w,]+)\}")  # such as μ_{b}
+WITHOUT_FORMULAS = ["pre", "code", "script", "style", "svg", "textarea"]
+
+
+def elements(html: str) -> list[PageElement]:
+    """A piece of HTML, parsed so that it can be put into a document."""
+    return list(BeautifulSoup(html, "html.parser").contents)
+
+
+def assemble(pieces: Iterable[str], folder: Path, pages: Mapping[str, str]) -> BeautifulSoup:
+    """The pieces as one document.
+
+    Pictures are looked for in `folder`. `pages` gives the address of each notebook that has a page of its own, and a
+    link to any other notebook becomes plain text.
+    """
+    document = BeautifulSoup("", "html.parser")
+    for piece in filter(None, pieces):  # one by one, so that a tag left open ends with its cell
+        document.extend(elements(f"<div>{piece}</div>\n"))
+    for tag in document.select("a.anchor-link, script[src], link[href]"):
+        tag.decompose()
+    for image in document.select("img[src], source[src], video[src], audio[src], iframe[src], embed, object"):
+        _embed(image, folder)
+    for link in document.select("a[href]"):
+        target, mark, heading = str(link["href"]).partition("#")
+        if target in pages:
+            link["href"] = pages[target] + mark + heading
+        elif re.fullmatch(r"[\w-]+\.ipynb|\.\./docs/[\w-]+\.md", target):  # neither is beside the page
+            link.unwrap()
+    for text in document.find_all(string=FORMULA):
+        is_prose = type(text) is NavigableString  # an HTML comment is a subclass
+        if is_prose and not text.find_parent(WITHOUT_FORMULAS):
+            text.replace_with(*elements(_with_formulas(text)))
+    return document
+
+
+def placeholders(document: BeautifulSoup) -> list[str]:
+    """What the document could not show, each said once."""
+    return list(dict.fromkeys(tag.get_text().strip("[]") for tag in document.select("span.missing")))
+
+
+def _embed(tag: Tag, folder: Path) -> None:
+    """Put the file that a tag names inside the tag, or else leave a placeholder that says why not."""
+    address = str(tag.get("src") or tag.get("data") or "")
+    if address.startswith("data:"):
+        return
+    path = folder / unquote(address)
+    kind = mimetypes.guess_type(path.name)[0] or ""
+    if re.match(r"(?i)(https?:)?//", address):
+        why = "is on the network"
+    elif not path.is_file():
+        why = "was not found"
+    elif not kind.startswith(("image/", "audio/", "video/")):
+        why = "is no picture"
+    else:
+        tag["src"] = f"data:{kind};base64,{base64.b64encode(path.read_bytes()).decode()}"
+        return
+    tag.replace_with(*elements(missing(f"{address}, which {why}")))
+
+
+def _with_formulas(text: str) -> str:
+    """Plain text as HTML, with each formula in a span of its own."""
+    parts, end = [], 0
+    for found in FORMULA.finditer(text):
+        inline = found["inline"] or found["round"]
+        tex = inline or found["display"] or found["bracketed"] or found["bare"]
+        if inline and (symbol := SYMBOL.fullmatch(tex)):  # a page with only such symbols needs no typesetter
+            formula = f"<i>{symbol['letter']}</i><sub>{symbol['subscript']}</sub>".replace("'", "′")
+        else:
+            formula = f'<span class="formula {"inline" if inline else "display"}">{escape(tex)}</span>'
+        parts += [escape(text[end : found.start()]), formula]
+        end = found.end()
+    return "".join([*parts, escape(text[end:])])

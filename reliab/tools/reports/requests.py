@@ -1,0 +1,48 @@
+"""The values of each report, from the command line or from the rows of a sheet."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from reliab.markov.remarks import Note, remark
+from reliab.tools.reports.kinds import PlainNotebook
+from reliab.tools.sheets.layout import Sheet
+from reliab.tools.sheets.values import as_text
+from reliab.tools.studies.equipment import naming_column
+from reliab.tools.studies.scenarios import checked_rows, warn_of_unused
+from reliab.tools.studies.study import Study
+
+MAX_REPORTS = 1_000
+
+
+@dataclass(frozen=True)
+class Request:
+    """What sets one report apart from the others of its batch."""
+
+    name: str
+    values: dict[str, Any]
+    study: Study | None
+    notes: dict[str, Any]
+
+
+def single_request(label: str, kind: PlainNotebook, given: dict[str, Any]) -> Request:
+    values, study = kind.check(given, may_use_example=True)
+    if study and study.from_example and values:
+        remark("no policy was given, so the example system supplies the other values", Note)
+    return Request(str(values.get("name", label)), values, study, {})
+
+
+def batch_requests(sheet: Sheet, kind: PlainNotebook, shared: dict[str, Any]) -> list[Request]:
+    """A request for each row. Values given for the whole batch win over a row's own."""
+    if len(sheet.rows) > MAX_REPORTS:
+        raise ValueError(f"{sheet.name} has more than {MAX_REPORTS:,} rows, the limit for reports: use `reliab sweep`")
+    known = kind.vocabulary(name=str)
+    columns, scenarios = checked_rows(kind.inputs_in(sheet), known, kind.check, shared, kind.can_do_without)
+    naming = naming_column(columns, scenarios)
+    warn_of_unused(scenarios, lambda checked: checked[1].optional if checked[1] else kind.defaults, naming)
+    requests = []
+    for scenario in scenarios:
+        values, study = scenario.checked
+        values = {"name": as_text(scenario.carried.get(naming) or f"Scenario in {scenario.where}")} | values
+        taken = {name: value for name, value in values.items() if name in kind.expected}
+        requests.append(Request(str(values["name"]), taken, study, scenario.carried))
+    return requests

@@ -1,0 +1,165 @@
+"""`reliab report`: one report, or one for each scenario with an index that compares them."""
+
+import contextlib
+import hashlib
+import sys
+from collections import Counter
+from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+from importlib import import_module
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import pandas as pd
+from nbformat import NotebookNode
+
+from reliab.markov.limits import RangeWarning
+from reliab.markov.remarks import Remark, remark
+from reliab.papers.locations import PACKAGE
+from reliab.papers.tags import WORKBOOK_ONLY
+from reliab.tools.reports.manifest import INDEX, Manifest, digest
+from reliab.tools.reports.messages import add_remarks
+from reliab.tools.reports.requests import Request
+from reliab.tools.running.files import check_folder
+from reliab.tools.running.kernel import execute, left_in_outputs
+from reliab.tools.running.selection import without_cells, without_published_case, without_talk_of_code
+from reliab.tools.running.streams import error_lines, take_remarks
+from reliab.tools.running.workers import Workers
+from reliab.tools.sheets.export import for_file
+
+MAX_TOLD = 20  # lines on the terminal for each report
+
+
+class Made(NamedTuple):
+    content: bytes
+    tables: dict[str, bytes]  # the CSV files that go beside the report, by the names that the notebook gave them
+    results: dict[str, Any]  # for the index
+    remarks: list[Remark]  # for the terminal
+
+
+@dataclass(frozen=True)
+class Maker:
+    """What the reports of a batch share. It travels to the workers whole, notebook included."""
+
+    label: str
+    notebook: NotebookNode
+    folder: Path
+    form: str
+    show_code: bool
+    timeout: float
+    said: Sequence[Remark]  # the notes and warnings on the input
+
+    def __call__(self, request: Request) -> Made:
+        import papermill  # noqa: F401  (first, since two threads must not import one package at once)
+
+        with ThreadPoolExecutor(1) as meanwhile:  # nbconvert is a slow import
+            loading = meanwhile.submit(import_module, "reliab.tools.rendering.pages")
+            executed = execute(without_cells(self.notebook, WORKBOOK_ONLY), request.values, self.folder, self.timeout)
+        rendering, tables = loading.result(), _tables_in(executed)
+        if not all(left.get("is_published", True) for left in left_in_outputs(executed)):
+            executed = without_published_case(executed)
+        if not self.show_code:
+            executed = without_talk_of_code(executed)
+        results, on_study = _results_of(request)
+        own = [said for said in dict.fromkeys([*on_study, *take_remarks(executed)]) if said not in self.said]
+        add_remarks(executed, [*self.said, *own])
+        content, lost = rendering.render(executed, self.form, request.name, self.folder, show_code=self.show_code)
+        printed = [Remark(line, UserWarning) for line in (*error_lines(executed), *lost)]
+        return Made(content, tables, results, own + printed)
+
+    def fingerprint(self) -> str:
+        """Changes with the notebook's source, the options or this package's code."""
+        cells = [(cell.source, cell.metadata.get("tags")) for cell in self.notebook.cells]
+        code = [path.read_bytes() for path in sorted(PACKAGE.rglob("*")) if path.is_file() and path.suffix != ".pyc"]
+        return digest(repr((cells, self.form, self.show_code, self.said)).encode() + b"".join(code))
+
+
+def _tables_in(executed: NotebookNode) -> dict[str, bytes]:
+    """An output leaves a table in its metadata, as {"reliab": {"tables": {name: {"columns": ..., "data": ...}}}}."""
+    return {
+        name: for_file(pd.DataFrame(table["data"], columns=table["columns"], dtype=object), Path("table.csv"))
+        for left in left_in_outputs(executed)
+        for name, table in left.get("tables", {}).items()
+    }
+
+
+def _save(made: Made, file: str, recipe: str, manifest: Manifest) -> None:
+    """The report first, so that one which cannot be written keeps its earlier tables."""
+    beside = {manifest.claim_beside(file, name): content for name, content in made.tables.items()}
+    manifest.write(file, made.content, recipe, results=made.results, beside=list(beside))
+    for table, content in beside.items():
+        manifest.write(table, content, recipe)
+        print(f"Beside {file}: {manifest.folder / table}", file=sys.stderr)
+
+
+def _results_of(request: Request) -> tuple[dict[str, Any], list[Remark]]:
+    """A design study's results, and the remarks that it collected on its inputs and on them."""
+    if not request.study:
+        return {}, []
+    solution = request.study.solve()
+    doubts = [said for said in solution.doubts if said.category is not RangeWarning]  # the text says that in words
+    return solution.as_row(), [*request.study.warnings, *doubts]
+
+
+def _tell_terminal(file: str, remarks: list[Remark]) -> None:
+    for said in remarks[:MAX_TOLD]:
+        remark(f"{file}: {said}", said.category)
+    if len(remarks) > MAX_TOLD:
+        remark(f"{file}: and more: see the report", UserWarning)
+
+
+def _files_named(request: Request, maker: Maker) -> bytes:
+    """A digest of each file that a value names, such as a log, so that `--resume` notices when it has changed."""
+    digests = b""
+    for value in (value for value in request.values.values() if isinstance(value, str | Path)):
+        with contextlib.suppress(OSError, ValueError):
+            if (maker.folder / value).is_file():
+                with (maker.folder / value).open("rb") as file:
+                    digests += hashlib.file_digest(file, "sha256").digest()
+    return digests
+
+
+def write_reports(
+    maker: Maker, requests: Sequence[Request], out: Path, workers: Workers, *, resume: bool, index: bool
+) -> bool:
+    """True if every report was made. One that fails keeps its earlier file."""
+    check_folder(out)
+    manifest, shared = Manifest(out), maker.fingerprint()
+    seen = Counter[str]()  # rows may share a name
+    files, recipes = [], []
+    for request in requests:
+        seen[request.name] += 1
+        files.append(manifest.claim([maker.label, request.name, seen[request.name]], request.name, maker.form))
+        recipes.append(digest(repr((shared, sorted(request.values.items()))).encode() + _files_named(request, maker)))
+    to_do = [i for i, file in enumerate(files) if not (resume and manifest.is_finished(file, recipes[i]))]
+    skipped = f", skipping {len(files) - len(to_do)} finished and unchanged" if len(to_do) < len(files) else ""
+    print(f"Making {len(to_do)} report(s){skipped}", file=sys.stderr)
+
+    failures = {}
+    for done, (position, outcome) in enumerate(workers.run(maker, [requests[i] for i in to_do]), start=1):
+        i = to_do[position]
+        try:
+            if isinstance(outcome, Exception):
+                raise outcome
+            _save(outcome, files[i], recipes[i], manifest)
+        except Exception as error:  # such as a PDF that a viewer holds open
+            failures[i] = str(error) or type(error).__name__
+        else:
+            _tell_terminal(files[i], outcome.remarks)
+        status = f"FAILED {requests[i].name!r}: {failures[i]}" if i in failures else out / files[i]
+        print(f"[{done}/{len(to_do)}] {status}", file=sys.stderr)
+
+    if index:
+        from reliab.tools.reports.index import index_page, index_row
+
+        rows = [
+            index_row(request, files[i], manifest.entries[files[i]], failures.get(i))
+            for i, request in enumerate(requests)
+        ]
+        file = manifest.claim([INDEX], "index", "html")
+        manifest.write(file, index_page(rows, len(failures), maker.said, out))
+        print(f"{len(requests) - len(failures)} of {len(requests)} reports are ready: see {out / file}")
+    elif not failures:
+        print(out / files[0])
+    return not failures

@@ -1,0 +1,1 @@
+"""`reliab reproduce`: run the papers, and write their ledger, their figures and the site."""

@@ -1,0 +1,1 @@
+"""Running notebooks: the kernel, workers and safe files."""

@@ -1,0 +1,180 @@
+"""Match the headers that people write to the names that are known."""
+
+import re
+import unicodedata
+from collections import Counter
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, NamedTuple
+
+from reliab.markov.remarks import Note, remark
+from reliab.models.parameters import Parameter, nearest, suggestion
+from reliab.tools.sheets import units
+from reliab.tools.sheets.conversion import Expected, convert
+from reliab.tools.sheets.values import CURRENCY
+
+NEAR = 0.75  # how like a missing name a header must be, to be taken for a misspelling of it
+VERY_NEAR = 0.93  # and how like a name that has its own column: failure_mode may stand beside failure_rate
+COUNTING = r"(?:total |no of |no |nr of |num of |num |number of |qty of |qty |# of |# ?)*"
+NO_UNIT = rf"-?|[kn]|cold|pcs?|ea|each|count|qty|{CURRENCY.lower()}"
+
+
+class Column(NamedTuple):
+    name: str
+    unit: str = ""
+    synonym: int = 0  # its place among the synonyms, from 1
+
+
+def squeezed(header: object) -> str:
+    """The same for "Failure rate", "failure-rate" and "FailureRate"."""
+    return re.sub(r"[\W_]", "", unicodedata.normalize("NFKC", str(header))).casefold()
+
+
+@dataclass(frozen=True)
+class Vocabulary:
+    """The names that a table may have as headers, and what each takes.
+
+    A synonym is (pattern, name, the unit that it implies), and the earlier wins. Only a very near miss is taken for a
+    misspelling of an `uncommon` name. `ways` lists, for one quantity, the sets of names that can each give it.
+    """
+
+    expected: Mapping[str, Expected]
+    synonyms: Sequence[tuple[str, str, str]] = ()
+    uncommon: Collection[str] = ()
+    ways: Sequence[Sequence[set[str]]] = ()
+
+    def rivals(self, names: Iterable[str]) -> set[str]:
+        """The names that give the same quantities in another way."""
+        given = set(names)
+        open_ways = (ways for ways in self.ways if any(way & given for way in ways))
+        return {name for ways in open_ways for way in ways if not way & given for name in way}
+
+    def overridden(self, values: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
+        """The values after changes, in which a mean time displaces its rate, and so on."""
+        displaced = self.rivals(changes) if changes else ()
+        return {name: value for name, value in values.items() if name not in displaced} | dict(changes)
+
+    def kind(self, name: str) -> str:
+        expected = self.expected[name]
+        if isinstance(expected, Parameter):
+            return expected.kind
+        return "text" if expected is str else ""
+
+    def score(self, cells: Iterable[object]) -> int:
+        """How many of the known names a row has."""
+        found = (self.column(cell) for cell in cells if isinstance(cell, str) and not cell[:1].isdigit())
+        return len({column.name for column in found if column})
+
+    def column(self, header: str) -> Column | None:
+        if header not in self._known:
+            self._known[header] = self._recognised(header)
+        return self._known[header]
+
+    def match(
+        self, headers: Sequence[str], numeric: Collection[int], given: Collection[str] = ()
+    ) -> tuple[list[Column | None], list[str]]:
+        """What each header means (None for a column to carry through), and what is wrong with them.
+
+        `numeric` has the positions of the columns that could hold a number, and `given` the names set elsewhere.
+        """
+        found = list(map(self.column, headers))
+        proper = Counter(column for column in found if column and not column.synonym)
+        problems = [f"column {column.name} appears twice" for column, count in proper.items() if count > 1]
+        chosen: dict[str, int] = {}
+        # Of several headers for one name, the name itself wins over a synonym, and then one with no unit.
+        ranked = sorted((column.synonym, bool(column.unit), i, column) for i, column in enumerate(found) if column)
+        for synonym, _, i, column in ranked:
+            if i in numeric or not synonym or self.kind(column.name) in ("text", ""):
+                chosen.setdefault(column.name, i)
+
+        wanted = self.expected.keys() - self.rivals([*chosen, *given]) - set(given)
+        missing = wanted - chosen.keys() - set(self.uncommon)
+        for i in (i for i, column in enumerate(found) if not column):
+            bare = squeezed(re.sub(r"[(\[].*|\bper\b.*", "", headers[i].replace("_", " ")))  # without a unit
+            for names, likeness in ((missing, NEAR), (wanted, VERY_NEAR)):
+                possible = {squeezed(n): n for n in names if i in numeric or self.kind(n) in ("text", "flag", "")}
+                if name := possible.get(nearest(bare, possible, likeness) or ""):
+                    problems.append(self._misspelt(headers[i], name, has_unit=bare == squeezed(name)))
+                    break
+        return [column if column and chosen.get(column.name) == i else None for i, column in enumerate(found)], problems
+
+    @cached_property
+    def _known(self) -> dict[str, Column | None]:
+        return {name: Column(name) for name in self.expected}
+
+    @cached_property
+    def _patterns(self) -> list[tuple[re.Pattern[str], Column]]:
+        proper = [(" ?".join(map(re.escape, _words(name).split())), Column(name)) for name in self.expected]
+        others = [
+            (f"{COUNTING}(?:{text})", Column(name, unit, i)) for i, (text, name, unit) in enumerate(self.synonyms, 1)
+        ]
+        return [
+            (re.compile(rf"{text}(?![^\W\d])"), column)
+            for text, column in proper + others
+            if column.name in self.expected
+        ]
+
+    def _recognised(self, header: str) -> Column | None:
+        words = _words(header)
+        for pattern, column in self._patterns:
+            if start := pattern.match(words):
+                unit = self._unit(column, words[start.end() :].strip())
+                if unit is not None:
+                    return Column(column.name, unit, column.synonym)
+        return next((Column(name) for name in self.expected if squeezed(name) == squeezed(header)), None)
+
+    def _unit(self, column: Column, rest: str) -> str | None:
+        """The unit that the rest of a header states, which may be none; or None if the rest is something else."""
+        expected, kind = self.expected[column.name], self.kind(column.name)
+        for pattern, other in self._patterns:  # as in "Mean time between failures (MTBF)"
+            if other.name == column.name and (again := pattern.match(rest)):
+                rest = rest[again.end() :].strip()
+        symbol = re.escape(_words(expected.symbol)) if isinstance(expected, Parameter) else ""
+        slash = "/ ?(?=.)" if kind == "time" else "/ ?$"  # "MTBF / h" is in hours, but "rate / h" is per hour
+        rest = re.sub(rf"^(?:{symbol}\b)? ?(?:in |{slash})?", "", rest)
+        rest = {"percent": "%", "pct": "%", "hh mm": "h", "h mm": "h"}.get(rest, rest)
+        stated = rest if units.kind_of(rest) else f"{rest} {column.unit}".strip()
+        if units.kind_of(stated) == kind or (stated == "%" and kind == "probability"):
+            return stated.replace("fit", "FIT")
+        is_no_unit = kind in ("count", "cost", "probability") and re.fullmatch(NO_UNIT, stated)
+        return "" if is_no_unit or not stated else None
+
+    def _misspelt(self, header: str, name: str, *, has_unit: bool) -> str:
+        advice = "If it is only a note, give it a name less like that one"
+        if has_unit and (examples := units.EXAMPLES.get(self.kind(name))):
+            return f"column {header!r} looks like {name}, but its unit is not one such as {examples}. {advice}"
+        return f"column {header!r} is not a known name: did you mean {name!r}? {advice}"
+
+
+def convert_all(
+    given: Iterable[tuple[str, Any]], known: Vocabulary, owner: str, nullable: Iterable[str] = ()
+) -> dict[str, Any]:
+    """Values by their proper names, or one ValueError that lists all that is wrong."""
+    values: dict[str, Any] = {}
+    problems = []
+    for written, raw in given:
+        if not (column := known.column(written)):
+            advice = suggestion(written, known.expected) if known.expected else ": it has no cell tagged `parameters`"
+            problems.append(f"{owner} has no parameter {written!r}{advice}")
+            continue
+        if column.synonym:
+            remark(f"read {written!r} as {column.name}", Note)
+        if raw is None or (column.name in nullable and type(raw) is str and raw in ("None", "null")):
+            values[column.name] = None
+            continue
+        try:
+            values[column.name] = convert(column.name, raw, known.expected[column.name], unit=column.unit)
+        except ValueError as error:
+            problems.append(str(error))
+    if problems:
+        raise ValueError("\n".join(problems))
+    return values
+
+
+def _words(header: str) -> str:
+    """In lower case, with spaces for brackets and joins."""
+    text = unicodedata.normalize("NFKC", units.plain_powers(header)).replace("−", "-")
+    text = re.sub(r"(?<=[^\d])\^\d$", "", text)  # a footnote's mark
+    text = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z]{3})(?=[A-Z][a-z]{2})", " ", text).lower()  # CamelCase
+    return " ".join(re.sub(r"[_()\[\]{}:*]|,(?!\d)|(?<=[a-z]{2})\.|(?<=[^\W\d])-(?=[^\W\d])", " ", text).split())

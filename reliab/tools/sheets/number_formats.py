@@ -1,0 +1,80 @@
+"""What a number means under its cell's format: a plain number, a percentage, a date or a duration.
+
+A format has sections, separated by semicolons, and the number decides which of them shows it. So `[<1]h:mm;0.0` shows
+0.5 as twelve hours, and 4 as the plain number 4.0. A number is read as the section that shows it would have it.
+"""
+
+import operator
+import re
+from datetime import datetime
+from functools import lru_cache
+from typing import Any, NamedTuple
+
+from reliab.tools.sheets.values import Percentage
+
+MAX_CLOCK_DAYS = 3_650  # a larger number that is shown as h:mm is a date, of which only the time is shown
+# The parts of a format that say nothing of the value: words, padding, and colours, locales or conditions in brackets.
+LITERAL = re.compile(r'"([^"]*)"|\\(.)|[_*].|\[(?!h+\]|m+\]|s+\])[^]]*\]', re.IGNORECASE)
+SECTION = re.compile(r'((?:"[^"]*"|[\\_*].|[^;])*);')
+CONDITION = re.compile(r"\[([<>]=?|<>|=) *([-+]?\d*\.?\d+(?:e[-+]?\d+)?) *\]", re.IGNORECASE)
+COMPARISONS = {
+    "<": operator.lt,
+    "<=": operator.le,
+    ">": operator.gt,
+    ">=": operator.ge,
+    "=": operator.eq,
+    "<>": operator.ne,
+}
+# The conditions of sections that state none, by how many sections there are. The last one takes what is left.
+IMPLIED_CONDITIONS = {2: ["[>=0]"], 3: ["[>0]", "[<0]"]}
+
+
+class Section(NamedTuple):
+    """One section of a format."""
+
+    codes: str = ""  # how it writes the value, such as 0.0% or h:mm
+    words: str = ""  # what it shows beside the value
+    condition: re.Match[str] | None = None
+
+    def applies_to(self, number: float) -> bool:
+        return not self.condition or COMPARISONS[self.condition[1]](number, float(self.condition[2]))
+
+    @property
+    def shows_the_value(self) -> bool:
+        return bool(re.search("[0#?dmyhs]|general", self.codes))
+
+    def read(self, number: float, epoch: datetime) -> Any:
+        """The number as a `Percentage`, a date or a duration, or else as it is."""
+        if "%" in self.codes:
+            return Percentage(number)
+        if not re.search("[dmyhs]", self.codes):
+            return number
+        from openpyxl.utils.datetime import from_excel  # a slow import, which CSV files should not pay for
+
+        is_elapsed = "[" in self.codes  # as in [h]:mm
+        is_clock = re.search("[hs]", self.codes) and not re.search("[dy]", self.codes)
+        try:
+            return from_excel(number, epoch, timedelta=is_elapsed or bool(is_clock and number < MAX_CLOCK_DAYS))
+        except OverflowError:  # past the year 9999
+            return "#VALUE!"
+
+
+def section_for(number: float, number_format: str) -> Section:
+    """The section that shows the number. One that hides it, as "-" hides 0, means what the others mean."""
+    sections = _sections(number_format)
+    chosen = next((section for section in sections if section.applies_to(number)), Section("general"))
+    return next((section for section in (chosen, *sections) if section.shows_the_value), chosen)
+
+
+@lru_cache
+def _sections(number_format: str) -> list[Section]:
+    texts = SECTION.findall(number_format + ";")[:3]  # a fourth is for text
+    if "@" in LITERAL.sub("", texts[-1]):  # and so is a last one that has @
+        texts.pop()
+    for place, implied in enumerate(IMPLIED_CONDITIONS.get(len(texts), [])):
+        texts[place] += implied  # a stated condition comes before it, and is the one that is found
+    sections = []
+    for text in texts:
+        words = "".join(quoted + escaped for quoted, escaped in LITERAL.findall(text))
+        sections.append(Section(LITERAL.sub("", text).lower(), words, CONDITION.search(text)))
+    return sections

@@ -1,0 +1,95 @@
+"""Read a CSV, TSV, xlsx, xls, ods or YAML file as a header and rows of raw cells."""
+
+import re
+from dataclasses import replace
+from pathlib import Path
+
+from reliab.markov.remarks import Note, remark
+from reliab.tools.sheets.csv_files import text_grid
+from reliab.tools.sheets.decoding import decode, listed, read_bytes
+from reliab.tools.sheets.headers import Vocabulary
+from reliab.tools.sheets.layout import Grid, HeaderFinder, Sheet, best_header, from_grid, from_records
+from reliab.tools.sheets.tabs import Tab
+from reliab.tools.sheets.workbooks import read_tabs
+from reliab.tools.sheets.yaml_files import read_yaml
+
+ZIP, OLE = rb"PK\x03\x04", rb"\xd0\xcf\x11\xe0"
+# What a file is, by its content: its name may lie. The first that fits counts.
+FORMATS = {
+    ZIP + rb".{26}mimetype.{0,40}opendocument\.spreadsheet": "ods",
+    ZIP + rb".*xl/workbook\.bin": "a binary Excel workbook (.xlsb)",
+    ZIP + rb".*word/document\.xml": "a Word document",
+    ZIP + rb".*Index/Document\.iwa": "an Apple Numbers file",
+    ZIP + rb".*META-INF/manifest\.xml": "ods",
+    ZIP + rb".*(xl/|\[Content_Types\]|docProps/)": "xlsx",
+    ZIP: "a zip archive",
+    OLE + rb".*E\0n\0c\0r\0y\0p\0t\0e\0d\0P": "a password-protected workbook",
+    OLE: "xls",
+    rb"%PDF": "a PDF",
+    rb"PAR1": "a Parquet file",
+    rb"SQLite format": "an SQLite database",
+    rb"\x1f\x8b": "a gzip archive",
+    rb"\x89PNG|\xff\xd8\xff": "a picture",
+    rb"(?i:(\xef\xbb\xbf)?\s*<(\?xml|!doctype|html|table))": "an HTML or XML page",
+    rb'(\xef\xbb\xbf)?\s*(\[\s*)?\{\s*"': "JSON",
+}
+DELIMITERS = ",;\t|"
+# How many known names a sheet's header needs to be surely a table, and for a visible sheet to win over a hidden one.
+NAMES_OF_A_TABLE = 3
+NAMES_OF_A_VISIBLE_TABLE = 2
+
+
+def read_sheet(
+    path: Path, known: Vocabulary, encoding: str | None = None, tab: str | None = None, find: HeaderFinder = best_header
+) -> Sheet:
+    """The header is the row or column with the most known names, so that a title may stand above it."""
+    is_yaml = path.suffix.lower() in (".yaml", ".yml")
+    content = b"" if is_yaml else read_bytes(path)
+    form = next((form for start, form in FORMATS.items() if re.match(start, content, re.DOTALL)), None)
+    if form in ("xlsx", "xls", "ods"):
+        chosen = _chosen(read_tabs(content, path.name, form), path.name, known, tab, find)
+        chosen.warn()
+        hidden = frozenset(f"row {number}" for number, _ in chosen.grid if number in chosen.hidden_rows)
+        return replace(from_grid(path.name, chosen.grid, known, find=find), hidden=hidden)
+    if form:
+        raise ValueError(f"{path.name} is {form}, which cannot be read: save the table as xlsx or CSV")
+    if tab:
+        raise ValueError(f"{path.name} is not a workbook, so it has no sheet {tab!r}")
+    if is_yaml:
+        return from_records(path.name, read_yaml(path, encoding))
+    text = decode(content, path.name, encoding)
+    delimiter = max(DELIMITERS, key=lambda mark: _fit(text_grid(text, mark, path.name, peek=True), known, find))
+    grid = text_grid(text, delimiter, path.name)
+    # Semicolons are usual where the decimal mark is a comma, so neither mark can be assumed with them.
+    return from_grid(path.name, grid, known, "?" if delimiter == ";" else "", is_text=True, find=find)
+
+
+def _fit(grid: Grid, known: Vocabulary, find: HeaderFinder) -> tuple[int, int]:
+    """How well a delimiter suits a file: by the known names in the header, and then by its width."""
+    score, is_row, top = find(grid, known)
+    return score, len(grid[top][1]) if score and is_row else 0
+
+
+def _chosen(tabs: list[Tab], name: str, known: Vocabulary, title: str | None, find: HeaderFinder) -> Tab:
+    by_title = {tab.title: tab for tab in tabs}
+    if title:
+        if title not in by_title:
+            raise ValueError(f"{name} has no sheet {title!r}: choose from {', '.join(by_title)}")
+        return by_title[title]
+    scores = {tab.title: find(tab.grid, known)[0] for tab in tabs}
+    best = max(scores.values(), default=0)
+    if not best:
+        return Tab("", is_visible=True)
+    visible = [tab.title for tab in tabs if tab.is_visible and scores[tab.title] >= min(NAMES_OF_A_VISIBLE_TABLE, best)]
+    candidates = visible or list(scores)
+    enough = min(NAMES_OF_A_TABLE, max(scores[title] for title in candidates))
+    likely = [title for title in candidates if scores[title] >= enough]
+    if len(likely) > 1:
+        raise ValueError(f"{name} has a table on several sheets ({', '.join(likely)}): choose one with --sheet")
+    labels = {tab.title: repr(tab.title) if tab.is_visible else f"{tab.title!r} (hidden)" for tab in tabs if tab.grid}
+    read = labels.pop(likely[0])
+    if labels:
+        remark(f"{name}: read the sheet {read}, and skipped {listed(list(labels.values()))}", Note)
+    elif not visible:
+        remark(f"{name}: read the sheet {read}", Note)
+    return by_title[likely[0]]

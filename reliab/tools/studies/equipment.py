@@ -1,0 +1,174 @@
+"""Read a list of equipment: a system for each row, under a name of its own, and all in one unit of time."""
+
+import math
+import re
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from reliab.markov.remarks import Note, remark
+from reliab.models.optimisation import GOALS
+from reliab.models.parameters import Parameter
+from reliab.models.system import System
+from reliab.tools.sheets import units
+from reliab.tools.sheets.decoding import listed
+from reliab.tools.sheets.headers import convert_all
+from reliab.tools.sheets.reading import read_sheet
+from reliab.tools.sheets.values import as_text
+from reliab.tools.studies.columns import INPUTS, can_do_without, vocabulary
+from reliab.tools.studies.scenarios import Scenario, checked_rows, warn_of_unused
+from reliab.tools.studies.study import Study
+from reliab.tools.studies.sweeps import without_results
+from reliab.tools.studies.time_units import has_unit
+
+Row = Scenario[Study]
+
+ASSUMED = {"policy": "always-on", "units": 1}  # for a row that gives none
+# The header of a column that can name the rows, where none is called `name`.
+NAMING = r"(?i)\b(name|equipment|component|system|asset|tag|item|scenario|u?id)$"
+
+
+class Equipment(dict[str, System]):
+    """Systems by name, with what else their file says. `read_scenarios` describes the attributes."""
+
+    def __init__(self, rows: dict[str, Study], time_unit: str, mission_time: float | None) -> None:
+        super().__init__({name: study.system for name, study in rows.items()})
+        self.rows, self.time_unit, self.mission_time = rows, time_unit, mission_time
+        self.year = units.converted("1 year", time_unit) if units.kind_of(time_unit) == "time" else None
+
+
+def read_scenarios(
+    path: str | Path, *, sheet: str | None = None, encoding: str | None = None, **values: Any
+) -> Equipment:
+    """Read a scenario file as a System for each row, all in one unit of time, as `Plant` takes them.
+
+    A row with no policy is taken as "always-on", and one with no number of units as a single unit. A row that counted
+    no failures takes the upper limit of its failure rate. Each of these gives a warning, as does a row's `caution`.
+
+    Parameters
+    ----------
+    path : str or Path
+        A CSV, TSV, xlsx, xls, ods or YAML file, as `reliab sweep` reads it.
+    sheet : str, optional
+        Which sheet of a workbook to read.
+    encoding : str, optional
+        The encoding of a text file that is not Unicode.
+    **values
+        Values for every row, as `-p` gives them, which win over a row's own. None means "not given". But `time_unit`
+        relabels nothing: it is the unit of the results, and of the rows that state none.
+
+    Returns
+    -------
+    dict
+        Each row's System by its name, in the file's order. A name that is missing or repeated gets the row's number.
+        The dict also has the attributes `time_unit` ("" if it is unknown), `year` (a year in that unit, or None),
+        `mission_time` (the one that was given or that the rows agree on, or None) and `rows` (each row's
+        `reliab.notebook.Study` by name, with its `caution`, its `goals` and the `rates` that its counts allow).
+
+    Raises
+    ------
+    ValueError
+        If any row is bad, or if the rows' units of time differ and cannot be converted.
+
+    Examples
+    --------
+    >>> import reliab
+    >>> from reliab import notebook as nb
+    >>> groups = reliab.read_scenarios(nb.data_file("equipment/cooling-plant.csv"), time_unit="days")
+    >>> groups.year, round(groups["Controller"].mttf())
+    (365.0, 2920)
+    """
+    known = vocabulary()
+    shared = convert_all([pair for pair in values.items() if pair[1] is not None], known, "a scenario")
+    unit, mission = shared.pop("time_unit", ""), shared.pop("mission_time", None)
+    table = without_results(read_sheet(Path(path).expanduser(), known, encoding, sheet))
+
+    def check(given: dict[str, Any]) -> Study:
+        return Study.for_sweep(ASSUMED | ({"time_unit": unit} if unit else {}) | given)
+
+    columns, rows = checked_rows(table, known, check, shared, can_do_without)
+    naming = naming_column(columns, rows) or _first_column_of_text(columns, rows)
+    warn_of_unused(rows, lambda study: study.optional, naming)
+    named = dict(zip(_names(naming, rows), rows, strict=True))
+    for key, value in ASSUMED.items():
+        if lacking := [name for name, row in named.items() if key not in row.values]:
+            which = "any row" if len(lacking) == len(rows) else listed(lacking)
+            remark(f"{key} is not given for {which}, so it is taken as {value}", UserWarning)
+
+    if not unit:
+        unit = next((row.checked.time_unit for row in rows if row.checked.time_unit), "")
+        if unit and mission and not has_unit(mission):
+            remark(f"mission_time has no unit of its own, so it is taken in {unit}", Note)
+    studies = {name: _with_remarks(name, _in_unit(row, unit)) for name, row in named.items()}
+    return Equipment(studies, unit, _mission(mission, studies, unit))
+
+
+def naming_column(columns: list[str], rows: list[Scenario[Any]]) -> str:
+    """Of the headers that suggest names, the one that tells most rows apart, or "" if there is none."""
+    if "name" in columns:
+        return "name"
+    likely = [column for column in columns if re.search(NAMING, column)]
+    return max(likely, key=lambda column: len({str(row.carried.get(column)) for row in rows}), default="")
+
+
+def _first_column_of_text(columns: list[str], rows: list[Row]) -> str:
+    for column in columns:
+        if column not in INPUTS and any(isinstance(row.carried.get(column), str) for row in rows):
+            remark(f"the rows are named by the column {column!r}", Note)
+            return column
+    return ""
+
+
+def _names(column: str, rows: list[Row]) -> list[str]:
+    """A different one for each row."""
+    cells = [row.values.get("name", row.carried.get(column)) for row in rows]
+    written = ["" if cell is None else as_text(cell).strip() for cell in cells]
+    counts = Counter(written)
+    names: dict[str, None] = {}  # a set that keeps its order
+    for text, row in zip(written, rows, strict=True):
+        name = text or row.where
+        while name in names or counts[name] > (1 if name == text else 0):
+            name = f"{name} ({row.where})"
+        names[name] = None
+    return list(names)
+
+
+def _in_unit(row: Row, unit: str) -> Study:
+    study, own = row.checked, row.checked.time_unit
+    if own.casefold() == unit.casefold():
+        return study
+    if not own:
+        raise ValueError(f"{row.where} has no unit of time, but another row is in {unit}: give a time_unit for it")
+    if units.kind_of(own) != "time" or units.kind_of(unit) != "time":
+        raise ValueError(f"{row.where} is in {own!r}, which cannot be converted to {unit!r}")
+    length = units.converted(f"1 {own}", unit)
+    values = study.used | {"time_unit": unit}
+    for name, value in study.used.items():
+        if isinstance(known := INPUTS[name], Parameter) and known.kind in ("time", "rate"):
+            factor = length if known.kind == "time" else 1 / length
+            values[name] = tuple(item * factor for item in value) if isinstance(value, tuple) else value * factor
+    return replace(Study.for_sweep(values), warnings=study.warnings)
+
+
+def _with_remarks(name: str, study: Study) -> Study:
+    """Pass on what a row has to say. One that counted no failures is not taken for one that cannot fail."""
+    for text in study.warnings:
+        remark(f"{name}: {text}", UserWarning)
+    if study.caution:
+        remark(f"{name} has this caution: {study.caution}", UserWarning)
+    if study.rates and not study.rates[0]:
+        remark(f"{name}: no failure was observed, so the upper limit of its failure rate is used", UserWarning)
+        return replace(study, system=study.at(study.rates[-1]).system)
+    return study
+
+
+def _mission(given: Any, studies: Mapping[str, Study], unit: str) -> float | None:
+    if given is None:
+        stated = {study.mission_time for study in studies.values()} - {None}
+        return max(stated) if stated and math.isclose(min(stated), max(stated)) else None  # converting may round
+    if has_unit(given) and not unit:
+        raise ValueError(f"mission_time ({given}) has a unit, but the rows have none: give their time_unit")
+    length = units.converted(given, unit) if has_unit(given) else given
+    return float(GOALS["mission_time"].checked("mission_time", length))
