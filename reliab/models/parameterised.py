@@ -104,24 +104,49 @@ def rebuilt(holder: Holder, values: Mapping[str, Any], *, has_stand_ins: bool = 
     A class with its own `__init__` is called as it was before, but for the values that have changed. Stand-ins are
     also imposed on what that `__init__` passes on, since they stand for the parameters themselves.
     """
-    kind, own = type(holder), holder.parameters
+    kind = type(holder)
     if is_ours(kind.__init__):
         return _built(kind, values, None, has_stand_ins)
-    refusal = f"{kind.__name__} cannot be built again with other values: let its __init__ take each parameter by name"
-    if holder._arguments is None:
-        raise ValueError(refusal)
-    before = {name: given for name, given in holder._arguments.items() if name in values or name not in own}
-    changed = {name: value for name, value in values.items() if value is not own.get(name)}
-    with contextlib.suppress(TypeError):
-        is_imposed = has_stand_ins or holder._imposed is not None
-        twin = _built(kind, before | changed, values if is_imposed else None, has_stand_ins)
-        has_other_arguments = bool(before.keys() - kind.declared.keys())
-        if is_imposed or not has_other_arguments or _has_taken(twin, changed, own):
-            return twin
+    twin = _called_with_changes(holder, values, has_stand_ins)
+    if twin is not None:
+        return twin
     # Its __init__ works a parameter out from another argument, so the new value must be imposed.
     if _keeps_its_own(holder):  # it may have stored that argument, which would then disagree with the new value
-        raise ValueError(refusal)
-    return _built(kind, before, values, has_stand_ins)
+        raise _refusal(kind)
+    return _built(kind, _earlier_arguments(holder, values), values, has_stand_ins)
+
+
+def _called_with_changes(holder: Holder, values: Mapping[str, Any], has_stand_ins: bool) -> Holder | None:
+    """A twin whose `__init__` was given the changed values by name; None if it refuses or ignores them."""
+    kind, arguments, changes = type(holder), _earlier_arguments(holder, values), _changes(holder, values)
+    with contextlib.suppress(TypeError):
+        if has_stand_ins or holder._imposed is not None:
+            return _built(kind, arguments | changes, values, has_stand_ins)
+        twin = _built(kind, arguments | changes, None, has_stand_ins)
+        takes_only_parameters = arguments.keys() <= kind.declared.keys()
+        if takes_only_parameters or _has_taken(twin, changes, holder.parameters):
+            return twin
+    return None
+
+
+def _earlier_arguments(holder: Parameterised, values: Mapping[str, Any]) -> dict[str, Any]:
+    """What its class was called with, less the parameters that are now to be unset."""
+    if holder._arguments is None:
+        raise _refusal(type(holder))
+    unset = holder.parameters.keys() - values.keys()
+    return {name: given for name, given in holder._arguments.items() if name not in unset}
+
+
+def _changes(holder: Parameterised, values: Mapping[str, Any]) -> dict[str, Any]:
+    """The values that count as new: all but the very objects that it holds."""
+    own = holder.parameters
+    return {name: value for name, value in values.items() if value is not own.get(name)}
+
+
+def _refusal(kind: type[Parameterised]) -> ValueError:
+    return ValueError(
+        f"{kind.__name__} cannot be built again with other values: let its __init__ take each parameter by name"
+    )
 
 
 def _has_taken(twin: Parameterised, changed: Mapping[str, Any], before: Mapping[str, Any]) -> bool:
