@@ -5,6 +5,7 @@ A level is a number of failed units. Places and lengths are in inches.
 
 import textwrap
 from collections import defaultdict
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -15,11 +16,12 @@ from matplotlib.axes import Axes
 from matplotlib.patches import FancyArrowPatch
 
 from reliab.display.arrow_labels import FEW_LEVELS, Arrows, arrow_labels, failure_labels
-from reliab.display.panels import BLUE, GREY, NOTE_LETTERS_PER_INCH, NOTE_STYLE, PLOT_WIDTH, VERMILION, Panel
+from reliab.display.panels import BLUE, GREY, PLOT_WIDTH, VERMILION, Panel
 from reliab.display.text import for_plot, printed_length
+from reliab.markov.chain import Chain
 from reliab.models.engine.hooks import has_failure_factor
 from reliab.models.engine.rule import is_down
-from reliab.models.policy import State
+from reliab.models.policy import Phase, State
 from reliab.models.system import System
 
 MAX_COLUMNS = 10
@@ -30,6 +32,51 @@ ROOM_FOR_CIRCLES, ROOM_PER_LETTER = 0.55, 0.115  # what a row needs, for a label
 BEND = -0.22  # of two opposite arrows, to keep them apart
 FAILURE, REPAIR, PHASE_CHANGE, JUMP = VERMILION, BLUE, "#333333", GREY
 LABEL_SLIDES = np.array([0, -0.08, 0.08, -0.16, 0.16])  # shares of an arrow's length, in order of preference
+NOTE_LETTERS_PER_INCH = 15
+
+
+@dataclass(frozen=True)
+class Grid:
+    """The layout of any state diagram: a row for each phase, and a column for each level that has a place."""
+
+    phases: list[Phase]
+    column_of: Mapping[int, int]
+    spacing: float
+    row_height: float
+
+    def place(self, state: State) -> Any:
+        return np.array([self.spacing * self.column_of[state[1]], -self.row_height * self.phases.index(state[0])])
+
+    def frame(self, ax: Axes, *, width: float, left: float, above: float, below: float) -> None:
+        """Bare axes, with this much room to the left of the states, above them and below them."""
+        bottom = -self.row_height * (len(self.phases) - 1) - below
+        ax.set(xlim=(-left, width - left), ylim=(bottom, above), aspect="equal")
+        ax.set_axis_off()
+
+    def name_rows(self, ax: Axes, names: Sequence[str], *, gap: float, letters: int, size: float | None = None) -> None:
+        for row, name in enumerate(names):
+            text = for_plot(textwrap.fill(name, letters))
+            ax.text(-gap, -self.row_height * row, text, ha="right", va="center", size=size)
+
+    def draw_state(self, ax: Axes, state: State, *, fill: str, diameter: float, ring: float, size: float) -> None:
+        """A circle round the number of failed units. The sizes are in points."""
+        x, y = self.place(state)
+        ax.plot(x, y, "o", markersize=diameter, markerfacecolor=fill, mec="black", markeredgewidth=ring, zorder=3)
+        ink = "black" if fill == "white" else "white"
+        ax.text(x, y, str(state[1]), ha="center", va="center_baseline", color=ink, size=size)
+
+
+def phases_in(system: System, chain: Chain) -> list[Phase]:
+    """Those that the chain reaches, in the policy's order."""
+    return [phase for phase in system.policy.phases if any(state[0] == phase for state in chain.states)]
+
+
+def note_lines(note: str, width: float) -> list[str]:
+    return textwrap.wrap(note, int(NOTE_LETTERS_PER_INCH * width))
+
+
+def draw_note(ax: Axes, lines: list[str], x: float) -> None:
+    ax.text(x, ax.get_ylim()[0], for_plot("\n".join(lines)), fontsize=8.5, color="#555555", va="bottom")
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,58 +128,26 @@ def diagram(system: System, *, long_run: bool = False) -> Panel:
     [0.02, 0.5, 0.02]
     """
     chain = system.long_run_chain if long_run else system.chain
-    transitions = chain.transitions()
     arrows = arrow_labels(system, chain)
     shown = _levels_to_show(arrows, max(system.down_at, *(failed for _, failed in chain.states)))
-    phases = [phase for phase in system.policy.phases if any(state[0] == phase for state in chain.states)]
+    phases = phases_in(system, chain)
     jumps = _sample_jumps(arrows, shown, phases)
     column_of = _columns(shown)
-    spacing = min(MAX_SPACING, MAX_SPAN / max(column_of.values()))
-    longest = max((printed_length(label) for (a, b), label in arrows.items() if a[1] == b[1]), default=0)
-    row_height = max(MIN_ROW_HEIGHT, min(ROOM_FOR_CIRCLES + ROOM_PER_LETTER * longest, MAX_ROW_HEIGHT))
-    width = spacing * max(column_of.values()) + MARGINS
-
-    def place(state: State) -> Any:
-        return np.array([spacing * column_of[state[1]], -row_height * phases.index(state[0])])
-
-    def side(source: State) -> int:
-        """The way back from a down phase bends away from the failure that led there."""
-        return 1 if is_down(system, source) and source[1] < system.down_at else -1
+    grid = Grid(phases, column_of, min(MAX_SPACING, MAX_SPAN / max(column_of.values())), _row_height(arrows))
+    width = grid.spacing * max(column_of.values()) + MARGINS
 
     def draw(ax: Axes) -> None:
-        ax.set(
-            xlim=(-NAMES_WIDTH, width - NAMES_WIDTH),
-            ylim=(-row_height * (len(phases) - 1) - 0.85, 0.8 if jumps else 0.45),
-            aspect="equal",
-        )
-        ax.set_axis_off()
-        for phase in phases:
-            name = textwrap.fill(f"{phase}: {system.policy.phases[phase]}", 15)
-            ax.text(-0.52, place((phase, 0))[1], for_plot(name), ha="right", va="center")
-        for state in chain.states:
-            if state[1] in shown:
-                _draw_state(ax, place(state), state, system)
-        for x, y in {tuple(place(state)) for state in chain.states if state[1] in column_of.keys() - shown}:
-            ax.text(x, y, "⋯", ha="center", va="center", fontsize=13)
+        grid.frame(ax, width=width, left=NAMES_WIDTH, above=0.8 if jumps else 0.45, below=0.85)
+        grid.name_rows(ax, [f"{phase}: {system.policy.phases[phase]}" for phase in phases], gap=0.52, letters=15)
+        _draw_states(ax, grid, system, chain.states, shown)
+        _draw_steps(ax, grid, system, arrows, shown)
+        _draw_jumps(ax, grid, jumps)
+        draw_note(ax, note_lines(_key(system, has_jumps=bool(jumps)), max(width, 5)), x=-1.7)
 
-        routes = {
-            _route(place(source), place(target), row_height, (target, source) in arrows, side(source)): label
-            for (source, target), label in arrows.items()
-            if abs(source[1] - target[1]) <= 1 and (source[1] in shown or target[1] in shown)
-        }
-        for route, label in routes.items():
-            _draw_arrow(ax, route, label, [other for other in routes if other is not route])
-        for source, target in jumps:
-            across = (place(target) - place(source))[0]
-            arch = 1.1 if across > 0 else 1.45  # a jump back arches higher, clear of a jump forward
-            ax.add_patch(_arrow(place(source), place(target), -arch / across, JUMP))
-        note = textwrap.fill(_key(system, has_jumps=bool(jumps)), int(NOTE_LETTERS_PER_INCH * max(width, 5)))
-        ax.text(-1.7, ax.get_ylim()[0], for_plot(note), **NOTE_STYLE)
-
-    data = pd.DataFrame([(str(a), str(b), rate) for a, b, rate in transitions], columns=["from", "to", "rate"])
+    data = pd.DataFrame([(str(a), str(b), rate) for a, b, rate in chain.transitions()], columns=["from", "to", "rate"])
     names = "; ".join(system.policy.phases[phase] for phase in phases)
     description = f"State diagram with 0 to {system.down_at} failed units across, and a row for each phase: {names}."
-    size = max(width, PLOT_WIDTH), row_height * len(phases) + (0.7 if jumps else 0.35)
+    size = max(width, PLOT_WIDTH), grid.row_height * len(phases) + (0.7 if jumps else 0.35)
     return Panel(draw, data, size, description=description)
 
 
@@ -176,6 +191,11 @@ def _columns(shown: set[int]) -> dict[int, int]:
     return column_of
 
 
+def _row_height(arrows: Arrows) -> float:
+    longest = max((printed_length(label) for (a, b), label in arrows.items() if a[1] == b[1]), default=0)
+    return max(MIN_ROW_HEIGHT, min(ROOM_FOR_CIRCLES + ROOM_PER_LETTER * longest, MAX_ROW_HEIGHT))
+
+
 def _sample_jumps(arrows: Arrows, shown: set[int], phases: list[Any]) -> list[tuple[State, State]]:
     """The shortest jump up and the longest down, since all of them would be a tangle."""
     jumps = [(a, b) for a, b in arrows if abs(a[1] - b[1]) > 1 and a[1] in shown and b[1] in shown]
@@ -185,24 +205,49 @@ def _sample_jumps(arrows: Arrows, shown: set[int], phases: list[Any]) -> list[tu
     return up[:1] + down[-1:]
 
 
-def _draw_state(ax: Axes, place: Any, state: State, system: System) -> None:
-    failed = state[1]
-    fill, ink = (FAILURE, "white") if is_down(system, state) else ("white", "black")
-    ring = 2.4 if state == system.start else 1
-    ax.plot(*place, "o", markersize=23, markerfacecolor=fill, markeredgecolor="black", markeredgewidth=ring, zorder=3)
-    size = 10 if failed < 1000 else 7
-    ax.text(place[0], place[1], str(failed), ha="center", va="center_baseline", color=ink, size=size)
+def _draw_states(ax: Axes, grid: Grid, system: System, states: Sequence[State], shown: set[int]) -> None:
+    """Circles for the levels that are shown, and dots for the rest."""
+    for state in states:
+        if state[1] in shown:
+            fill = FAILURE if is_down(system, state) else "white"
+            ring = 2.4 if state == system.start else 1
+            grid.draw_state(ax, state, fill=fill, diameter=23, ring=ring, size=10 if state[1] < 1000 else 7)
+    hidden = grid.column_of.keys() - shown
+    for x, y in {tuple(grid.place(state)) for state in states if state[1] in hidden}:
+        ax.text(x, y, "⋯", ha="center", va="center", fontsize=13)
 
 
-def _route(start: Any, end: Any, row_height: float, two_way: bool, side: int) -> _Route:
+def _draw_steps(ax: Axes, grid: Grid, system: System, arrows: Arrows, shown: set[int]) -> None:
+    """The arrows that move by at most one level, with their labels."""
+    routes = {
+        _route(grid, system, source, target, two_way=(target, source) in arrows): label
+        for (source, target), label in arrows.items()
+        if abs(source[1] - target[1]) <= 1 and (source[1] in shown or target[1] in shown)
+    }
+    for route, label in routes.items():
+        _draw_arrow(ax, route, label, [other for other in routes if other is not route])
+
+
+def _draw_jumps(ax: Axes, grid: Grid, jumps: list[tuple[State, State]]) -> None:
+    for source, target in jumps:
+        start, end = grid.place(source), grid.place(target)
+        across = end[0] - start[0]
+        arch = 1.1 if across > 0 else 1.45  # a jump back arches higher, clear of a jump forward
+        ax.add_patch(_arrow(start, end, -arch / across, JUMP))
+
+
+def _route(grid: Grid, system: System, source: State, target: State, *, two_way: bool) -> _Route:
+    start, end = grid.place(source), grid.place(target)
     across, down = end - start
-    rows = round(abs(down) / row_height)
+    rows = round(abs(down) / grid.row_height)
     bend = BEND if two_way else 0.0
     if rows <= 1:
         return _Route(start, end, bend, label_at=0.5)
     if across:  # the middle of the arrow may lie on a row that it crosses, so the label goes elsewhere
         return _Route(start, end, bend, label_at=0.38 if down > 0 else 0.72)
-    bend = (-1 if two_way else side) / (rows * row_height)  # round the states in between
+    # The way back from a down phase bends away from the failure that led there.
+    side = 1 if not two_way and is_down(system, source) and source[1] < system.down_at else -1
+    bend = side / (rows * grid.row_height)  # round the states in between
     return _Route(start, end, bend, label_at=0.5 / rows)
 
 

@@ -1,17 +1,15 @@
 """A state diagram in which each arrow is as thick as its effect on the MTTF."""
 
-import textwrap
 from typing import Any
 
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.patches import FancyArrowPatch
 
-from reliab.display.panels import BLUE, MAX_WIDTH, NOTE_LETTERS_PER_INCH, NOTE_STYLE, PLOT_WIDTH, VERMILION, Panel
-from reliab.display.text import for_plot
+from reliab.display.diagram import Grid, draw_note, note_lines, phases_in
+from reliab.display.panels import BLUE, MAX_WIDTH, PLOT_WIDTH, VERMILION, Panel
 from reliab.markov import arrows
-from reliab.models.engine.rule import is_down, is_sure_to_fail
-from reliab.models.policy import State
+from reliab.models.engine.rule import down_states, is_down, is_sure_to_fail
 from reliab.models.system import System
 
 SHORTENS, LENGTHENS, FAINT = VERMILION, BLUE, "#d0d0d0"
@@ -52,45 +50,29 @@ def elasticity_diagram(system: System) -> Panel:
     table = _elasticities(system)
     levels = _heaviest_levels(table, system.down_at)
     drawn = table[table["failed"].isin(levels) & table["to_failed"].isin(levels)]
-    phases = [phase for phase in system.policy.phases if any(state[0] == phase for state in system.chain.states)]
     largest = table["elasticity"].abs().max()
     spacing = min(MAX_SPACING, (MAX_WIDTH - NAMES_WIDTH - MARGIN) / len(levels))
+    phases = phases_in(system, system.chain)
+    grid = Grid(phases, {level: column for column, level in enumerate(levels)}, spacing, ROW_HEIGHT)
     width = max(PLOT_WIDTH, NAMES_WIDTH + MARGIN + spacing * len(levels))
     radius = min(10.0, 15 * spacing + 2)  # points
 
-    note = f"Circles count failed units. The thickest arrow has an elasticity of size {largest:.2g}. Raising the rate "
-    note += "of an orange arrow shortens the life, and of a blue one lengthens it. Arrows with under "
-    note += f"{NEGLIGIBLE:.0%} of that size are grey, or left out if they jump several units."
+    key = _key(largest)
     if len(levels) <= system.down_at:
         share = drawn["elasticity"].abs().sum() / table["elasticity"].abs().sum()
-        note += f" Only levels {levels[0]} to {levels[-1]} are drawn, which carry {share:.0%} of the weight."
-    note_lines = textwrap.wrap(note, int(NOTE_LETTERS_PER_INCH * width))
-    bottom = ROW_HEIGHT * (len(phases) - 1) + MARGIN + LINE_HEIGHT * len(note_lines)
-
-    def place(state: State) -> tuple[float, float]:
-        return spacing * (state[1] - levels[0]), -ROW_HEIGHT * phases.index(state[0])
+        key += f" Only levels {levels[0]} to {levels[-1]} are drawn, which carry {share:.0%} of the weight."
+    note = note_lines(key, width)
 
     def draw(ax: Axes) -> None:
-        ax.set(xlim=(-NAMES_WIDTH, width - NAMES_WIDTH), ylim=(-bottom, MARGIN), aspect="equal")
-        ax.set_axis_off()
-        for phase in phases:
-            name = textwrap.fill(str(system.policy.phases[phase]), 14)
-            ax.text(-0.25, place((phase, 0))[1], for_plot(name), ha="right", va="center", size=9)
-        for arrow in drawn.sort_values("elasticity", key=abs).to_dict("records"):
-            source, target = (arrow["phase"], arrow["failed"]), (arrow["to_phase"], arrow["to_failed"])
-            weight = arrow["elasticity"] / largest
-            if abs(weight) >= NEGLIGIBLE or abs(target[1] - source[1]) <= 1:
-                _draw_arrow(ax, place(source), place(target), weight, radius)
-        for state in system.chain.states:
-            if state[1] in levels:
-                fill, ink = ("black", "white") if is_down(system, state) else ("white", "black")
-                ax.plot(*place(state), "o", ms=2 * radius, mfc=fill, mec="black", mew=0.8, zorder=3)
-                size = 8 if state[1] < 100 else 5.5
-                ax.text(*place(state), str(state[1]), ha="center", va="center_baseline", color=ink, size=size)
-        ax.text(-NAMES_WIDTH, -bottom, "\n".join(note_lines), **NOTE_STYLE)
+        grid.frame(ax, width=width, left=NAMES_WIDTH, above=MARGIN, below=MARGIN + LINE_HEIGHT * len(note))
+        grid.name_rows(ax, [str(system.policy.phases[phase]) for phase in phases], gap=0.25, letters=14, size=9)
+        _draw_arrows(ax, grid, drawn, largest, radius)
+        _draw_states(ax, grid, system, radius)
+        draw_note(ax, note, x=-NAMES_WIDTH)
 
+    height = ROW_HEIGHT * (len(phases) - 1) + MARGIN + LINE_HEIGHT * len(note) + 0.8
     description = "State diagram in which each arrow is as thick as the elasticity of the MTTF in its rate."
-    return Panel(draw, table, (width, bottom + 0.8), description=description, reading=_reading(system, table))
+    return Panel(draw, table, (width, height), description=description, reading=_reading(system, table))
 
 
 def _elasticities(system: System) -> pd.DataFrame:
@@ -98,14 +80,8 @@ def _elasticities(system: System) -> pd.DataFrame:
         raise ValueError("an arrow has an elasticity only where every time is exponential: use mttf_sensitivity")
     if not is_sure_to_fail(system):
         raise ValueError("the system may never fail, so its MTTF is infinite and has no elasticities")
-    states = system.chain.states
-    position = {state: i for i, state in enumerate(states)}
-    rows: list[dict[int, float]] = [{} for _ in states]
-    for source, target, rate in system.chain.transitions():
-        rows[position[source]][position[target]] = rate
-    down = {i for i, state in enumerate(states) if is_down(system, state)}
-    found = arrows.elasticities(rows, position[system.start], down)
-    return pd.DataFrame([(*states[i], *states[j], rows[i][j], x) for (i, j), x in found.items()], columns=COLUMNS)
+    found = arrows.elasticities(system.chain, down_states(system, system.chain))
+    return pd.DataFrame([(*source, *target, rate, x) for source, target, rate, x in found], columns=COLUMNS)
 
 
 def _heaviest_levels(table: pd.DataFrame, down_at: int) -> range:
@@ -115,6 +91,14 @@ def _heaviest_levels(table: pd.DataFrame, down_at: int) -> range:
     totals = weights.rolling(MOST_LEVELS - 1).sum().round(6)
     last = down_at - int(totals[::-1].argmax())  # among equals, the run that is nearest to failure
     return range(last - MOST_LEVELS + 1, last + 1)
+
+
+def _key(largest: float) -> str:
+    return (
+        f"Circles count failed units. The thickest arrow has an elasticity of size {largest:.2g}. Raising the rate "
+        "of an orange arrow shortens the life, and of a blue one lengthens it. Arrows with under "
+        f"{NEGLIGIBLE:.0%} of that size are grey, or left out if they jump several units."
+    )
 
 
 def _reading(system: System, table: pd.DataFrame) -> str:
@@ -130,7 +114,23 @@ def _reading(system: System, table: pd.DataFrame) -> str:
     return sentence
 
 
-def _draw_arrow(ax: Axes, start: tuple[float, float], end: tuple[float, float], weight: float, radius: float) -> None:
+def _draw_states(ax: Axes, grid: Grid, system: System, radius: float) -> None:
+    for state in system.chain.states:
+        if state[1] in grid.column_of:
+            fill = "black" if is_down(system, state) else "white"
+            grid.draw_state(ax, state, fill=fill, diameter=2 * radius, ring=0.8, size=8 if state[1] < 100 else 5.5)
+
+
+def _draw_arrows(ax: Axes, grid: Grid, drawn: pd.DataFrame, largest: float, radius: float) -> None:
+    """The thickest come last, so that they lie on top."""
+    for arrow in drawn.sort_values("elasticity", key=abs).to_dict("records"):
+        source, target = (arrow["phase"], arrow["failed"]), (arrow["to_phase"], arrow["to_failed"])
+        weight = arrow["elasticity"] / largest
+        if abs(weight) >= NEGLIGIBLE or abs(target[1] - source[1]) <= 1:
+            _draw_arrow(ax, grid.place(source), grid.place(target), weight, radius)
+
+
+def _draw_arrow(ax: Axes, start: Any, end: Any, weight: float, radius: float) -> None:
     """`weight` is the elasticity as a share of the largest. Each arrow bends to its left, clear of its opposite."""
     colour = LENGTHENS if weight > 0 else SHORTENS
     if abs(weight) < NEGLIGIBLE:

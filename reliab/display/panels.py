@@ -18,8 +18,6 @@ from reliab.models.system import System
 BLUE, VERMILION, GREY = "#0072B2", "#D55E00", "#999999"
 COLOURS = [BLUE, "#E69F00", "#009E73", VERMILION, "#CC79A7", "#56B4E9", "#000000", GREY, "#5D3A9B"]
 DASHES = ["-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1))]
-NOTE_STYLE: dict[str, Any] = {"fontsize": 8.5, "color": "#555555", "va": "bottom"}  # of the note under a diagram
-NOTE_LETTERS_PER_INCH = 15
 PLOT_WIDTH, MAX_WIDTH = 6.4, 10.5  # inches, of a plot that stands alone and of the widest figure
 MOST_MARKERS = 12  # a curve of more points is a plain line
 GROUP_WIDTH = 0.82  # the share of its place on the axis that a group of bars fills

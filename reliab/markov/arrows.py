@@ -5,30 +5,32 @@ elasticity in the rate q of i -> j is τ(i) q (T(j) - T(i)) / T(start): how ofte
 """
 
 import decimal
-from collections.abc import Collection
+from collections.abc import Hashable, Iterable
 from decimal import Decimal
+from typing import Any
 
 from reliab.markov import elimination
+from reliab.markov.chain import Chain
 from reliab.markov.graph import Rows, stopped_at
 from reliab.markov.limits import MAX_ELIMINATION_UPDATES
 
 SPARE_DIGITS = 25
 
 
-def elasticities(rows: Rows, start: int, targets: Collection[int]) -> dict[tuple[int, int], float]:
-    """For each move (i, j) that can be made before a target is reached. A target must be sure to be reached."""
-    rows = stopped_at(rows, targets)
+def elasticities(chain: Chain, targets: Iterable[Hashable]) -> list[tuple[Any, Any, float, float]]:
+    """(source, target, rate, elasticity) for each move that can be made until a target is reached, as one must be."""
+    rows, start, named = stopped_at(chain._rows, chain._positions(targets)), chain._start, chain.states
     with decimal.localcontext(elimination.WIDE) as context:
         # T(j) - T(i) cancels about as many digits as there are in the number of moves that are made.
-        moves_made = sum(time * _outflow(rows[i]) for i, time in _times_spent(rows, start).items())
+        moves_made = sum(time * Decimal(sum(rows[i].values())) for i, time in _times_spent(rows, start).items())
         context.prec = SPARE_DIGITS + max(Decimal(moves_made).adjusted(), 0)
         spent = _times_spent(rows, start)
         left = _times_left(rows, start, spent)
-        return {
-            (i, j): float(time * Decimal(rate) * (left.get(j, 0) - left[i]) / left[start])
+        return [
+            (named[i], named[j], rate, float(time * Decimal(rate) * (left.get(j, 0) - left[i]) / left[start]))
             for i, time in sorted(spent.items())
             for j, rate in rows[i].items()
-        }
+        ]
 
 
 def _times_spent(rows: Rows, start: int) -> dict[int, Decimal]:
@@ -48,7 +50,3 @@ def _times_left(rows: Rows, start: int, spent: dict[int, Decimal]) -> dict[int, 
     backwards[start][birth] = 1 / spent[start]
     spent_backwards = _times_spent(backwards, picked)
     return {i: spent_backwards[i] * life / time for i, time in spent.items()}
-
-
-def _outflow(row: dict[int, float]) -> Decimal:
-    return Decimal(sum(row.values()))
