@@ -23,17 +23,13 @@ def chance_with_repair(system: Model, states: list[State], t: ArrayLike | None) 
     if t is None and chance in (0, 1) and policy.repair_rate and stays_down(system):
         phase, failed = chain.recurrent_states()[0]
         if failed < system.down_at:
-            remarks.remark(
-                f"the system ends up down for good, as in the phase {policy.phases[phase]!r}, "
-                "so the long-run availability is 0"
-            )
-            return chance
-        threshold = policy.parameters.get("threshold", 0)
-        cause = f", as threshold ({threshold}) is above that" if threshold > system.down_at else ""
-        remarks.remark(
-            f"once {system.down_at} unit(s) have failed, the repairman stays {policy.phases[phase]!r} "
-            f"and repairs nothing{cause}, so the long-run availability is 0"
-        )
+            finding = f"the system ends up down for good, as in the phase {policy.phases[phase]!r}"
+        else:
+            finding = f"once {system.down_at} unit(s) have failed, the repairman stays {policy.phases[phase]!r} "
+            finding += "and repairs nothing"
+            if (threshold := policy.parameters.get("threshold", 0)) > system.down_at:
+                finding += f", as threshold ({threshold}) is above that"
+        remarks.remark(f"{finding}, so the long-run availability is 0")
     return chance
 
 

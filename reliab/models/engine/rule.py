@@ -134,9 +134,7 @@ def until_down(system: Model) -> Callable[[State], list[tuple[State, float]]]:
         return [] if is_down(system, state) else moves(state)
 
     def capped(state: State) -> list[tuple[State, float]]:
-        if is_down(system, state):
-            return []
-        return [((phase, min(failed, top)), rate) for (phase, failed), rate in moves(state)]
+        return [((phase, min(failed, top)), rate) for (phase, failed), rate in stopping(state)]
 
     return capped if system._losses.most > top else stopping
 
