@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass
 from itertools import zip_longest
-from typing import Any, Generic, TypeVar
+from typing import Any, Generic, NamedTuple, TypeVar
 
 from reliab.markov.remarks import Note, remark
 from reliab.tools.sheets import units
@@ -12,7 +12,7 @@ from reliab.tools.sheets.conversion import convert
 from reliab.tools.sheets.decoding import listed
 from reliab.tools.sheets.headers import Column, Vocabulary
 from reliab.tools.sheets.layout import TOTAL, Sheet, say_skipped
-from reliab.tools.sheets.values import NOT_APPLICABLE, Formula, decimal_mark, is_numeric
+from reliab.tools.sheets.values import NOT_APPLICABLE, DecimalMark, Formula, decimal_mark, is_numeric
 from reliab.tools.studies.columns import CAUTIONS
 
 Checked = TypeVar("Checked")
@@ -21,6 +21,8 @@ MAX_PROBLEMS_SHOWN = 200
 TELLING = r"(?i)\d+ ?(oo|of|out of) ?\d+|n ?\+ ?\d|hot|warm"  # no number, yet it bears on a parameter
 LIKE_A_FRACTION = r"0[.,]9\d*"  # such as 0.99, which is seldom meant as a percentage
 FOOTNOTE = r"(note|source)s? ?\d*:|[*†‡¹²³]|\(\w\) "
+LABEL_OF_A_TOTAL = rf"(\w+ )?({TOTAL})( \(.*\))?:?"
+TOO_MANY_CELLS = "has more cells than the header. Does a number or a name hold an unquoted comma?"
 
 
 @dataclass(frozen=True)
@@ -29,6 +31,19 @@ class Scenario(Generic[Checked]):
     values: dict[str, Any]  # converted, and without the empty cells
     carried: dict[str, Any]  # the cells that mean nothing to us, as they were
     checked: Checked
+
+
+class Fault(NamedTuple):
+    """What is wrong with a row, or with one of its cells."""
+
+    text: str
+    column: str = ""
+
+    def in_rows(self, rows: list[str]) -> str:
+        place = f"{rows[0]}, column {self.column}" if self.column else rows[0]
+        gap = " " if self.text.startswith("has ") else ": "
+        again = f" (also {listed(rows[1:])})" if rows[1:] else ""
+        return f"{place}{gap}{self.text}{again}"
 
 
 def checked_rows(
@@ -45,59 +60,41 @@ def checked_rows(
     """
     cells = list(zip_longest(sheet.headers, *(row[: len(sheet.headers)] for _, row in sheet.rows)))
     numeric = {i for i, (_, *column) in enumerate(cells) if _could_be_numbers(column)}
-    columns, problems = known.match(sheet.headers, numeric, shared)
+    columns, header_problems = known.match(sheet.headers, numeric, shared)
     names = _distinct(sheet.headers, columns, reserved)
     used = [i for i, column in enumerate(columns) if column and known.kind(column.name) != "text"]
     mark = decimal_mark((cell for i in used for cell in cells[i][1:]), sheet.usual_mark)
     _say_how_read(sheet, columns, cells, known.overridden(dict.fromkeys(names, True), dict.fromkeys(shared)))
 
     scenarios, asides = [], []
-    faults: dict[tuple[str, str], list[str]] = {}  # the rows of each, so that one cause is one line
+    faults: dict[Fault, list[str]] = {}  # the rows of each, so that one cause is one line
     for where, row in sheet.rows:
-        own, carried, unread = {}, {}, []
-        for name, column, raw in zip_longest(names, columns, row[: len(names)]):
-            if column is None:
-                carried[name] = raw
-            elif raw is not None:
-                try:
-                    own[name] = convert(name, raw, known.expected[name], mark, column.unit)
-                except ValueError as error:
-                    carried[name] = None if str(raw).lower() in NOT_APPLICABLE else raw
-                    unread.append((name, raw, str(error)))
-        values = known.overridden(own, shared)
-        found = [(f", column {name}", text) for name, raw, text in unread if not can_do_without(name, raw, values)]
-        if sheet.overflows(row):
-            found = [("", "has more cells than the header. Does a number or a name hold an unquoted comma?")]
-        label = str(next((cell for cell in row if cell is not None), "")).lower()
+        own, carried, unread = _converted(row, names, columns, known, mark)
         may_be_total = sheet.is_laid_out and "policy" in known.expected and "policy" not in own
-        if may_be_total and re.fullmatch(rf"(\w+ )?({TOTAL})( \(.*\))?:?", label):  # its sums could pass for a system
+        if may_be_total and re.fullmatch(LABEL_OF_A_TOTAL, _label(row)):  # its sums could pass for a system
             asides.append((where, row))
             continue
-        if not found and not problems:
+
+        values = known.overridden(own, shared)
+        found = [Fault(text, name) for name, raw, text in unread if not can_do_without(name, raw, values)]
+        if sheet.overflows(row):
+            found = [Fault(TOO_MANY_CELLS)]
+        if not found and not header_problems:
             try:
                 scenarios.append(Scenario(where, values, carried, check(values)))
             except ValueError as error:
-                found = [("", str(error))]
-        if not found:
-            continue
-        is_title = len(used) > 1 and sum(cell is not None for cell in row) == 1 and not any(map(is_numeric, row))
-        is_aside = is_title or re.match(FOOTNOTE, label) or (may_be_total and re.match(rf"({TOTAL})\b", label))
-        if sheet.is_laid_out and is_aside:
+                found = [Fault(str(error))]
+
+        if found and sheet.is_laid_out and _looks_like_an_aside(row, len(used), may_be_total):
             asides.append((where, row))
         else:
             for fault in found:
                 faults.setdefault(fault, []).append(where)
 
     say_skipped(sheet.name, asides, "as a title, a total or a note")
-    for (place, text), (first, *rest) in faults.items():
-        again = f" (also {listed(rest)})" if rest else ""
-        problems.append(f"{first}{place}{' ' if text.startswith('has ') else ': '}{text}{again}")
-    if problems:
-        more = [f"and {len(problems) - MAX_PROBLEMS_SHOWN:,} more"] if len(problems) > MAX_PROBLEMS_SHOWN else []
-        unknown = [repr(sheet.headers[i]) for i in sorted(numeric) if not columns[i] and sheet.headers[i]]
-        more += [f"These columns were not recognised: {listed(unknown)}"] if unknown and faults else []
-        heading = f"{sheet.name} has {len(problems):,} problem(s):"
-        raise ValueError("\n  ".join([heading, *problems[:MAX_PROBLEMS_SHOWN], *more]))
+    if header_problems or faults:
+        unknown = [sheet.headers[i] for i in sorted(numeric) if not columns[i] and sheet.headers[i]]
+        raise ValueError(_refusal(sheet.name, header_problems, faults, unknown))
     if not scenarios:
         raise ValueError(f"{sheet.name} has no scenarios")
     return names, scenarios
@@ -130,6 +127,46 @@ def warn_of_unused(
     if with_units:
         text = f"the units under {listed(list(with_units))} are not used: write a unit in its number's cell or header"
         remark(text, UserWarning)
+
+
+def _converted(
+    row: list[Any], names: list[str], columns: list[Column | None], known: Vocabulary, mark: DecimalMark
+) -> tuple[dict[str, Any], dict[str, Any], list[tuple[str, Any, str]]]:
+    """A row's values, its cells to carry through, and the name, cell and error of each that could not be read."""
+    values, carried, unread = {}, {}, []
+    for name, column, raw in zip_longest(names, columns, row[: len(names)]):
+        if column is None:
+            carried[name] = raw
+        elif raw is not None:
+            try:
+                values[name] = convert(name, raw, known.expected[name], mark, column.unit)
+            except ValueError as error:
+                carried[name] = None if str(raw).lower() in NOT_APPLICABLE else raw
+                unread.append((name, raw, str(error)))
+    return values, carried, unread
+
+
+def _label(row: list[Any]) -> str:
+    """The first cell that is filled, in lower case."""
+    return str(next((cell for cell in row if cell is not None), "")).lower()
+
+
+def _looks_like_an_aside(row: list[Any], columns_of_values: int, may_be_total: bool) -> bool:
+    """Whether a row that is no good as a scenario can be taken for a title, a footnote or a total."""
+    is_title = columns_of_values > 1 and sum(cell is not None for cell in row) == 1 and not any(map(is_numeric, row))
+    is_total = may_be_total and re.match(rf"({TOTAL})\b", _label(row))
+    return bool(is_title or is_total or re.match(FOOTNOTE, _label(row)))
+
+
+def _refusal(name: str, header_problems: list[str], faults: Mapping[Fault, list[str]], unknown: list[str]) -> str:
+    """The message for a bad sheet. An `unknown` header over numbers may explain a row's fault, so it is named too."""
+    problems = header_problems + [fault.in_rows(rows) for fault, rows in faults.items()]
+    lines = [f"{name} has {len(problems):,} problem(s):", *problems[:MAX_PROBLEMS_SHOWN]]
+    if len(problems) > MAX_PROBLEMS_SHOWN:
+        lines.append(f"and {len(problems) - MAX_PROBLEMS_SHOWN:,} more")
+    if unknown and faults:
+        lines.append(f"These columns were not recognised: {listed([repr(header) for header in unknown])}")
+    return "\n  ".join(lines)
 
 
 def _could_be_numbers(cells: list[Any]) -> bool:
