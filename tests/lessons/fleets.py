@@ -18,4 +18,10 @@ def every_system():
     return {(policy, name): at_load(policy, load) for policy in reliab.POLICIES for name, load in LOADS.items()}
 
 
+def up_block(system):
+    """The generator among the up states, labelled by them."""
+    up = [state for state in system.chain.states if state[1] < system.down_at]
+    return system.chain.generator().loc[up, up]
+
+
 each_load = pytest.mark.parametrize("load", LOADS.values(), ids=LOADS)

@@ -13,21 +13,19 @@ from reliab.markov.chain import Chain
 from reliab.papers.tags import PUBLISHED_CASE, WORKBOOK_ONLY
 from reliab.tools.running.selection import without_cells
 from tests.helpers import ROOT, close, each_policy, example
-from tests.lessons.fleets import at_load, each_load
+from tests.lessons.fleets import at_load, each_load, up_block
 
 RATES = {"failure_rate": 0.1, "repair_rate": 1}
 PUMPS = reliab.system("always-on", units=2, min_units=1, **RATES)
 
 
-def up_block(system):
-    """The generator among the up states, and the probabilities at the start."""
-    chain = system.chain
-    up = np.array([failed < system.down_at for _, failed in chain.states])
-    return chain.generator().to_numpy()[np.ix_(up, up)], chain.transient(0).to_numpy()[up]
+def block_and_start(system):
+    block = up_block(system)
+    return block.to_numpy(), system.chain.transient(0).loc[block.index].to_numpy()
 
 
 def error_of_a_linear_solve(system):
-    block, start = up_block(system)
+    block, start = block_and_start(system)
     return abs(start @ lu_solve(lu_factor(-block), np.ones(len(block))) / system.mttf() - 1)
 
 
@@ -43,7 +41,7 @@ def transitions_in_a_life(system):
 
 def settling_share(system):
     """The time constant of the second slowest decay, as a share of the MTTF."""
-    decays = np.sort(-np.linalg.eigvals(up_block(system)[0]).real)
+    decays = np.sort(-np.linalg.eigvals(up_block(system)).real)
     return 1 / decays[1] / system.mttf()
 
 
@@ -88,7 +86,7 @@ def product_formula(system):
 class TestEverySystem:
     def test_the_generator_gives_the_reliability(self, policy, load):
         system = at_load(policy, load)
-        block, start = up_block(system)
+        block, start = block_and_start(system)
         t = 20 / system.policy.repair_rate
         assert (start @ expm(block * t)).sum() == close(system.reliability(t))
 

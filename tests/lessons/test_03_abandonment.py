@@ -11,7 +11,7 @@ from reliab.models.vacations import binomial
 from reliab.papers.records import read_record
 from tests import oracle
 from tests.helpers import ROOT, close, each_policy, scaled
-from tests.lessons.fleets import LOADS, at_load, each_load
+from tests.lessons.fleets import LOADS, at_load, each_load, up_block
 
 VALUES = read_record(ROOT / "data" / "published" / "abandonment.yaml")["parameters"]
 VALUES = {name: value for name, value in VALUES.items() if name != "mission_time"} | {"threshold": VALUES["spares"]}
@@ -27,13 +27,9 @@ def arrows(system):
     return nb.elasticity_diagram(system).data
 
 
-def up_block(system):
-    up = [state for state in system.chain.states if state[1] < system.down_at]
-    return up, system.chain.generator().loc[up, up].to_numpy()
-
-
 def spent_and_left(system):
-    up, block = up_block(system)
+    block = up_block(system)
+    up = list(block.index)
     spent = np.linalg.solve(-block.T, np.eye(len(up))[up.index(system.start)])
     left = np.linalg.solve(-block, np.ones(len(up)))
     return dict(zip(up, spent, strict=True)), dict(zip(up, left, strict=True))
@@ -49,7 +45,7 @@ def response_to_repair(system):
 def gap_and_error(system):
     """The second slowest decay over 1 / MTTF, and the largest error of the exponential law."""
     mttf, lives = system.mttf(), np.array([0.001, 0.003, 0.01, 0.02, 0.03, 0.05, 0.1, 0.2, 0.3, 0.5, 1, 2, 3])
-    second = np.sort(np.linalg.eigvals(-up_block(system)[1]).real)[1]
+    second = np.sort(np.linalg.eigvals(-up_block(system)).real)[1]
     return second * mttf, np.abs(system.reliability(lives * mttf) - np.exp(-lives)).max()
 
 

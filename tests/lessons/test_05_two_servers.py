@@ -10,7 +10,7 @@ from reliab import notebook as nb
 from reliab.papers.records import read_record
 from tests import oracle
 from tests.helpers import ROOT, close, each_policy, example, scaled
-from tests.lessons.fleets import LOADS, at_load, each_load
+from tests.lessons.fleets import LOADS, at_load, each_load, up_block
 
 VALUES = read_record(ROOT / "data" / "published" / "two-servers.yaml")["parameters"]
 BASE = reliab.system("two-servers", **{name: x for name, x in VALUES.items() if not name.endswith("_time")})
@@ -28,11 +28,6 @@ def lesson():
         if cell.source.startswith(("def solve(", "def verdict(")):
             exec(cell.source, variables)
     return variables
-
-
-def up_block(system):
-    up = [state for state in system.chain.states if state[1] < system.down_at]
-    return system.chain.generator().loc[up, up]
 
 
 def time_spent(system):
