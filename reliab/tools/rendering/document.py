@@ -13,6 +13,7 @@ from bs4.element import NavigableString, PageElement, Tag
 
 from reliab.tools.rendering.cells import missing
 
+TEMPLATES = Path(__file__).with_name("templates")
 # The delimiters that Jupyter's MathJax looks for.
 FORMULA = re.compile(
     r"(?s)\$\$(?P<display>.+?)\$\$|\\\[(?P<bracketed>.+?)\\\]|(?<!\\)\$(?P<inline>.+?)(?<!\\)\$|\\\((?P<round>.+?)\\\)"

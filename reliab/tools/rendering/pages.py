@@ -11,9 +11,8 @@ from nbformat import NotebookNode
 from pygments.formatters import HtmlFormatter
 
 from reliab.tools.rendering.cells import cell_pages
-from reliab.tools.rendering.document import assemble, placeholders
+from reliab.tools.rendering.document import TEMPLATES, assemble, placeholders
 
-TEMPLATES = Path(__file__).with_name("templates")
 MAX_TITLE_LENGTH = 200
 
 

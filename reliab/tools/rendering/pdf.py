@@ -6,13 +6,12 @@ from pathlib import Path
 import typst
 from bs4 import BeautifulSoup
 
+from reliab.tools.rendering.document import TEMPLATES
 from reliab.tools.rendering.fonts import available_fonts, note_missing_characters
 from reliab.tools.rendering.formulas import Formulas
 from reliab.tools.rendering.pandoc import to_typst
 from reliab.tools.rendering.printable import make_printable
 from reliab.tools.running.kernel import NotebookError
-
-TEMPLATES = Path(__file__).with_name("templates")
 
 
 def to_pdf(document: BeautifulSoup) -> bytes:

@@ -6,15 +6,15 @@ import re
 from collections.abc import Iterator, Mapping
 from datetime import date
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-if TYPE_CHECKING:  # a slow import, which a sweep should not pay for
-    from nbformat import NotebookNode
+from nbformat import NotebookNode
+
+from reliab.tools.running.selection import tags_of
 
 
-def parameter_cells(notebook: "NotebookNode") -> list["NotebookNode"]:
-    tagged = [cell for cell in notebook.cells if "parameters" in cell.metadata.get("tags", [])]
-    return [cell for cell in tagged if cell.cell_type == "code"]
+def parameter_cells(notebook: NotebookNode) -> list[NotebookNode]:
+    return [cell for cell in notebook.cells if cell.cell_type == "code" and "parameters" in tags_of(cell)]
 
 
 def assignments(source: str) -> Iterator[tuple[str, ast.expr | None, ast.stmt]]:
@@ -27,7 +27,7 @@ def assignments(source: str) -> Iterator[tuple[str, ast.expr | None, ast.stmt]]:
                         yield node.id, statement.value if node is target else None, statement
 
 
-def with_values(notebook: "NotebookNode", values: Mapping[str, Any]) -> tuple["NotebookNode", dict[str, Any]]:
+def with_values(notebook: NotebookNode, values: Mapping[str, Any]) -> tuple[NotebookNode, dict[str, Any]]:
     """A copy of the notebook, and the values that papermill can give it.
 
     papermill sets plain values, once the first parameters cell has run. Any other value, or one that the cell goes on

@@ -19,7 +19,7 @@ from reliab.tools.sheets.reading import read_sheet
 from reliab.tools.sheets.values import as_text
 from reliab.tools.studies.columns import INPUTS, can_do_without, vocabulary
 from reliab.tools.studies.scenarios import Scenario, checked_rows, warn_of_unused
-from reliab.tools.studies.study import Study
+from reliab.tools.studies.study import Study, at_upper_limit, saw_no_failure
 from reliab.tools.studies.sweeps import without_results
 from reliab.tools.studies.time_units import has_unit
 
@@ -158,9 +158,9 @@ def _with_remarks(name: str, study: Study) -> Study:
         remark(f"{name}: {text}", UserWarning)
     if study.caution:
         remark(f"{name} has this caution: {study.caution}", UserWarning)
-    if study.rates and not study.rates[0]:
+    if saw_no_failure(study):
         remark(f"{name}: no failure was observed, so the upper limit of its failure rate is used", UserWarning)
-        return replace(study, system=study.at(study.rates[-1]).system)
+        return at_upper_limit(study)
     return study
 
 

@@ -4,7 +4,7 @@ import copy
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cache
-from typing import Any, Self
+from typing import Any, Self, TypeVar
 
 from reliab.markov import remarks
 from reliab.models import catalogue
@@ -16,6 +16,8 @@ from reliab.models.system import System, reliability_and_unreliability
 from reliab.papers.parameters_cell import check_parameters
 from reliab.tools.studies.columns import INPUTS, LABELS, vocabulary
 from reliab.tools.studies.time_units import in_one_unit
+
+AnyStudy = TypeVar("AnyStudy", bound="Study")
 
 OPTIONAL_GOALS = {name: replace(declared, default=None) for name, declared in GOALS.items()}
 
@@ -164,9 +166,7 @@ class Study:
             raise ValueError("reliability_target must be below 1")
         if study.goals and not study.system.policy.repair_rate:
             raise ValueError("the search for a design starts from repair_rate, which must be above 0")
-        if study.rates and not study.rates[0]:  # with no failures seen, only the upper limit says anything
-            return replace(study, system=study.at(study.rates[-1]).system)
-        return study
+        return at_upper_limit(study) if saw_no_failure(study) else study
 
     @classmethod
     def for_sweep(cls, given: Mapping[str, Any]) -> Self:
@@ -302,7 +302,7 @@ class Study:
                         raise
                     failures.setdefault(str(error), []).append(names[0])
         causes = [f"{cause} (no {' or '.join(names)})" for cause, names in failures.items()]
-        return Solution(results, said, causes, has_no_estimate=bool(self.rates) and self.rates[0] == 0)
+        return Solution(results, said, causes, has_no_estimate=saw_no_failure(self))
 
     def _bounds(self) -> list[float | None]:
         """The least and the greatest of each result over the failure rate's interval."""
@@ -315,6 +315,16 @@ class Study:
             return sign * largest(lambda rate: sign * results_at(rate)[name], rates)[0]
 
         return [bound(name, sign) for name in BANDED for sign in (-1, 1)]
+
+
+def saw_no_failure(study: Study) -> bool:
+    """Whether the failure rate comes from a count of none, so that only its upper limit says anything."""
+    return bool(study.rates) and study.rates[0] == 0
+
+
+def at_upper_limit(study: AnyStudy) -> AnyStudy:
+    """The study with its system at the highest failure rate of the interval, which it keeps."""
+    return replace(study, system=study.at(study.rates[-1]).system)
 
 
 def meets_target(results: Mapping[str, Any], target: float) -> bool | None:

@@ -19,7 +19,7 @@ from reliab.models.parameters import MEAN_TIMES, RATE_OF, scalars
 from reliab.models.policy import Policy
 from reliab.tools.sheets import units
 from reliab.tools.sheets.decoding import counted
-from reliab.tools.studies.study import Study, meets_target
+from reliab.tools.studies.study import Study, meets_target, saw_no_failure
 from reliab.tools.studies.time_units import has_unit
 
 ROUNDS_TO_CERTAINTY = 0.995  # two digits would show this chance as 1
@@ -318,7 +318,7 @@ class Wording:
         used, rates = self.study.used, self.study.rates
         confidence = used.get("confidence", COUNTS["confidence"].default)
         seen = f"{counted(used['observed_failures'], 'failure')} in {self.duration(used['observed_time'], 6)}"
-        if not rates[0]:
+        if saw_no_failure(self.study):
             return (
                 f"With {seen}, all that can be said is that the failure rate is below {rates[-1]:.2g}, at "
                 f"{50 * (1 + confidence):.6g}% confidence. **This report takes that limit.** Up to it, the MTTF is "
