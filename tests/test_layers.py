@@ -2,9 +2,15 @@
 
 import ast
 import graphlib
+import pickle
+import pydoc
 import subprocess
 import sys
 
+import pytest
+
+import reliab
+from reliab import notebook
 from tests.helpers import ROOT
 
 TOOLS = [{"cli"}, {"reports", "reproduce"}, {"studies", "logs", "rendering"}, {"running", "sheets"}]
@@ -56,6 +62,18 @@ assert {*reliab.__all__} <= {*dir(reliab)} and {*nb.__all__} <= {*dir(nb)}
 print([name for name in sys.modules if name.startswith(("reliab.tools", "reliab.cli"))])
 """
     assert subprocess.check_output([sys.executable, "-c", code], cwd=ROOT, text=True).strip() == "[]"
+
+
+@pytest.mark.parametrize("face", [reliab, notebook])
+def test_a_name_that_is_loaded_on_demand_is_the_tool_itself(face):
+    starred = {}
+    exec(f"from {face.__name__} import *", starred)
+    tools = {name: value for name, value in starred.items() if ".tools." in getattr(value, "__module__", "")}
+    assert len(tools) == 3
+    manual = pydoc.plain(pydoc.render_doc(face))
+    for name, tool in tools.items():
+        assert getattr(face, name) is tool is pickle.loads(pickle.dumps(tool))
+        assert tool.__doc__.splitlines()[0] in manual
 
 
 def test_a_folder_imports_only_from_the_rows_below_it():

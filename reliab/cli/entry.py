@@ -11,15 +11,20 @@ import threading
 import warnings
 from collections.abc import Sequence
 
-from reliab.cli.arguments import build_parser, with_values_marked
 from reliab.markov.remarks import Remark
-from reliab.tools.running.workers import start_quickly
+from reliab.on_demand import what_to_install
 
 BAD_INPUT = 2
 INTERRUPTED = 130  # as a shell reports Ctrl-C
 
 
 def main(argv: Sequence[str] | None = None) -> int:
+    if advice := what_to_install("the command"):
+        print(f"reliab: {advice}", file=sys.stderr)
+        return BAD_INPUT
+    from reliab.cli.arguments import build_parser, with_values_marked  # these two need the full install
+    from reliab.tools.running.workers import start_quickly
+
     start_quickly()
     atexit.register(gc.freeze)  # or the last collection takes a third of a second
     for stream in (sys.stdout, sys.stderr):

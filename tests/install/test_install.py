@@ -1,6 +1,8 @@
 """Install into clean environments outside the checkout, and use the commands there."""
 
+import json
 import os
+import re
 import subprocess
 import sys
 import tomllib
@@ -11,7 +13,7 @@ import yaml
 from packaging.requirements import Requirement
 
 from reliab import __version__
-from tests.helpers import ROOT
+from tests.helpers import NOTEBOOKS, ROOT, commands_in
 
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
 ENVIRONMENT = yaml.safe_load((ROOT / "environment.yml").read_text("utf-8"))["dependencies"]
@@ -102,3 +104,30 @@ def test_an_installed_copy_works(tmp_path, kind):
     assert "Copied 0 files" in reliab("init", "mine") and example.read_text() == "edited"
     report = work / reliab("report", "mine/notebooks/template.ipynb", "--out", "r").strip()
     assert "5 reproduced, 1 misprint" in report.read_text("utf-8")
+
+
+@pytest.mark.install
+def test_the_light_install_of_the_readme(tmp_path):
+    lines = [words[4:] for words in commands_in(ROOT / "README.md") if words[:4] == ["python", "-m", "pip", "install"]]
+    packages, itself = lines[-2:]
+    assert len(packages) == 6 and "--no-deps" in itself
+    uv("venv", "--python", sys.executable, tmp_path / "env")
+    for words in (packages, itself):
+        uv("pip", "install", "--python", tmp_path / "env", "-c", "constraints.txt", *words)
+
+    def run(program, *words):
+        env = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
+        env |= {"IPYTHONDIR": str(tmp_path / "ipython"), "MPLBACKEND": "agg"}
+        command = [tmp_path / "env" / BIN / program, *words]
+        return subprocess.run(command, cwd=tmp_path, env=env, capture_output=True, encoding="utf-8")
+
+    lessons = [path for path in NOTEBOOKS if path.name[:2].isdigit()]
+    student = run("python", ROOT / "tests" / "install" / "light_session.py", *lessons)
+    assert student.returncode == 0, student.stdout[-3000:] + student.stderr
+    ran, advice = json.loads(student.stdout.splitlines()[-1])
+    assert ran == ["00", "01", "02", "03", "04", "05", "07", "10"]
+
+    command = run("reliab", "list")
+    assert command.returncode == 2 and len(advice) == 3 + 6  # the other lessons, and the names of the tools
+    for line in [*advice, command.stderr.strip()]:
+        assert re.fullmatch(r".* needs the full install .* python -m pip install \.", line)
