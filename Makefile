@@ -3,10 +3,14 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/uv pip install --quiet --compile-bytecode --python $(BIN)/python --constraint constraints.txt --editable
 
-.PHONY: reproduce test lab lint test-install benchmark refresh constraints
+.PHONY: reproduce quick test lab lint test-install benchmark refresh constraints
 
 reproduce: .venv/with-base
 	$(BIN)/reliab reproduce
+
+quick: .venv/with-test
+	OPENBLAS_NUM_THREADS=1 PYTHONDONTWRITEBYTECODE= $(BIN)/pytest -q -n 2 -m 'not slow' \
+		$(addprefix tests/,markov models papers logs sheets studies test_layers.py)
 
 # One BLAS thread, because the tests run side by side. They start hundreds of Pythons, which share their bytecode.
 test: .venv/with-test

@@ -113,6 +113,7 @@ def test_unknown_states_are_refused():
 
 
 @pytest.mark.parametrize("rule", [lambda n: [(n + 1, 1.0)], lambda n: ((k, 1.0) for k in itertools.count())])
+@pytest.mark.slow
 def test_a_rule_with_no_end_of_states_is_refused(rule):
     with pytest.raises(TooLargeError, match="500,000 states"):
         Chain.explore(rule, 0)

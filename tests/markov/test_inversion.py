@@ -13,6 +13,8 @@ from reliab.markov.regenerative import quadrature
 from tests.benchmarks import scans
 from tests.helpers import close
 
+pytestmark = pytest.mark.slow
+
 WEEKS = [168, 168, 168, 336]
 
 

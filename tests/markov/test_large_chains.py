@@ -7,6 +7,8 @@ from reliab.markov import remarks
 from reliab.markov.transient import solver
 from tests.helpers import at_ratio, close, example
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.mark.parametrize("ratio", [1, 1e-4])
 def test_uniformisation_agrees_with_squaring(monkeypatch, ratio):

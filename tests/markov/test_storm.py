@@ -5,6 +5,8 @@ import pytest
 from reliab import Chain
 from tests.helpers import REFERENCE, at_ratio, close, each_policy, example, unavailable
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture
 def storm(tmp_path):

@@ -28,6 +28,7 @@ def test_mttf_and_unavailability_at_real_rates(policy, ratio):
 
 @each_policy
 @each_ratio
+@pytest.mark.slow
 def test_unreliability_from_an_instant_to_ten_lifetimes(policy, ratio):
     system = at_ratio(example(policy, units=4, min_units=2), ratio)
     times = [1e-6, 1, 8760, system.mttf() / 1000, 10 * system.mttf()]
@@ -36,6 +37,7 @@ def test_unreliability_from_an_instant_to_ten_lifetimes(policy, ratio):
 
 @each_policy
 @pytest.mark.parametrize("ratio", [1, 1e-7])
+@pytest.mark.slow
 def test_elasticities_of_the_mttf(policy, ratio):
     none_zero = {"switch_failure_prob": 0.1, "common_cause_rate": 0.2, "degraded_failure_rate": 1.3}
     system = at_ratio(example(policy, units=5, min_units=2, **none_zero), ratio)

@@ -18,6 +18,7 @@ def slopes_and_remarks(system):
 
 
 @pytest.mark.parametrize("changes", [{}, {"spares": 9}, {"spares": 1, "switch_failure_prob": 1}, {"spares": (0, 0)}])
+@pytest.mark.slow
 def test_each_slope_is_right_or_has_a_remark(changes):
     plain = STATION.replace(**changes)
     slopes, said = slopes_and_remarks(plain.replace(repair_distribution="gamma", repair_cv=1))

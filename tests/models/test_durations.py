@@ -73,6 +73,7 @@ def test_a_gamma_with_cv_1_is_the_exponential(policy, what):
         assert timed.unreliability(times) == close(plain.unreliability(times), 1e-6)
 
 
+@pytest.mark.slow
 def test_every_other_measure_of_a_gamma_with_cv_1():
     plain = example("multiple-vacation", units=4, common_cause_fraction=0.0, vacation_end_rate=2)
     timed = plain.replace(repair_distribution="gamma", repair_cv=1, vacation_distribution="weibull", vacation_cv=1)
@@ -144,6 +145,7 @@ def test_an_interrupted_repair_of_ones_own_starts_afresh():
 
 
 @pytest.mark.parametrize("shape", [*SHAPES, [1, 2, 9]])
+@pytest.mark.slow
 def test_simulation_agrees(shape):
     cv = SHAPES[shape][0] if isinstance(shape, str) else {}
     system = example(

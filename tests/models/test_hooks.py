@@ -137,6 +137,7 @@ def test_simulation(brisk, shape):
 
 
 @pytest.mark.parametrize("jobs", [1, 2])
+@pytest.mark.slow
 def test_a_sweep(jobs, monkeypatch):
     monkeypatch.setattr("reliab.tools.studies.sweeps.LEVELS_PER_TASK", 1)  # so that workers share so few rows
     stresses = list(range(1, 11))
@@ -205,6 +206,7 @@ def test_phases_and_down_phases_may_be_properties():
     assert nb.elasticity_diagram(system).data["elasticity"].sum() == close(-1) and 'label "down"' in system.to_prism()
 
 
+@pytest.mark.slow
 def test_the_explorer_follows_both(brisk):
     explorer = Explorer((brisk, plain_pair(Stages, stages=2)), 5)
     explorer.sliders["coverage"].value = 0.5

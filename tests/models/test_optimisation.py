@@ -7,6 +7,7 @@ from tests.helpers import example
 GOAL = {"mission_time": 100, "reliability_target": 0.99, "spare_cost": 3, "repair_rate_cost": 2}
 
 
+@pytest.mark.slow
 def test_no_design_on_a_fine_grid_is_cheaper():
     system = example("always-on")
     best = reliab.cheapest_designs(system, **GOAL).iloc[0]
@@ -25,6 +26,7 @@ def test_a_narrow_window_of_repair_rates_is_found():
     assert 6 < designs.repair_rate[0] < 7
 
 
+@pytest.mark.slow
 def test_nothing_in_range_gives_an_empty_table():
     assert reliab.cheapest_designs(example("multiple-vacation"), **GOAL).empty
 

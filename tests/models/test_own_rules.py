@@ -98,6 +98,7 @@ def written_with(disguise, keeping, help_from=2, calls_out=False):
 
 
 @pytest.mark.filterwarnings("ignore::numpy.exceptions.ComplexWarning")
+@pytest.mark.slow
 def test_random_policies_agree_between_every_fast_path_and_the_plain_one(monkeypatch):
     draw, rows, alone = random.Random(16), [], []
     for case, disguise in enumerate(DISGUISES):
@@ -269,6 +270,7 @@ def test_a_value_that_an_init_would_overwrite_is_still_replaced():
         assert own.replace(repair_rate=3).replace(units=3).policy.repair_rate == 3
 
 
+@pytest.mark.slow
 def test_a_worker_gets_a_module_as_it_stands(tmp_path, monkeypatch):
     rule = "    def moves(self, phase, n):\n        yield reliab.Move(0, max(n - 1, 0), SPEED * self.repair_rate)"
     (tmp_path / "crews.py").write_text(f"import reliab\nSPEED = 1\nclass Crew(reliab.POLICIES['always-on']):\n{rule}")

@@ -60,6 +60,7 @@ def test_the_values_that_were_found_by_other_means():
 
 @each_policy
 @pytest.mark.parametrize("ratio", [0.5, 1e-6])
+@pytest.mark.slow
 def test_every_policy_agrees_with_the_joint_chain(policy, ratio):
     group = at_ratio(example(policy), ratio)
     rival = reliab.system("always-on", units=1, mtbf=group.mttf(), mttr=3)

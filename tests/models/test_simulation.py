@@ -8,6 +8,8 @@ from scipy import stats
 import reliab
 from tests.helpers import REFERENCE, at_ratio, close, example
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.mark.parametrize("case", REFERENCE[:13], ids=lambda case: case["policy"])
 def test_intervals_cover_the_solved_values(case):

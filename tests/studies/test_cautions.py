@@ -39,6 +39,7 @@ def test_a_policy_may_have_a_parameter_of_that_name():
     assert study.system.policy.caution == 0.25 and not study.caution and not study.warnings
 
 
+@pytest.mark.slow
 def test_a_design_study_prints_it_once_above_its_results_and_so_does_the_index(cli, tmp_path):
     (tmp_path / "rows.csv").write_text(ROW.format("name,caution", f"pumps,{TEXT}"))
     status, _, err = cli("report", "design-study", "--scenarios", tmp_path / "rows.csv", "--out", tmp_path)

@@ -41,6 +41,7 @@ def test_an_output_can_be_swept_again(sweep):
     assert sweep(sweep(CLEAN)[1])[1] == sweep(CLEAN)[1]
 
 
+@pytest.mark.slow
 def test_one_row_that_cannot_be_solved_does_not_stop_the_others(sweep):
     # With 300 spares, a fixed repair time is within the limit on states until the first failure, and past it after.
     rows = "Huge,always-on,0,10,300,0.1,0,1,,fixed\nSafe,always-on,1,1,200,1e-6,0,1,,\n"
@@ -88,11 +89,13 @@ def test_rows_of_one_structure_are_solved_together_to_the_same_digits(policy, mo
         assert results[name].tolist() == close([row[name] for row in alone], 1e-11)
 
 
+@pytest.mark.slow
 def test_local_processes_give_the_same_table():
     grid = PARAMETERS["n-policy"] | {"policy": "n-policy", "mission_time": range(4500)}
     assert reliab.sweep(jobs=2, **grid).equals(reliab.sweep(**grid))
 
 
+@pytest.mark.slow
 def test_a_policy_from_a_notebook_runs_in_processes_and_a_crash_costs_one_row():
     class Local(reliab.POLICIES["always-on"]):
         patience = reliab.parameter("k", "a parameter with no default")
@@ -109,6 +112,7 @@ def test_a_policy_from_a_notebook_runs_in_processes_and_a_crash_costs_one_row():
     assert set(results.mttf.drop(70)) == {reliab.system("always-on", **grid).mttf()}
 
 
+@pytest.mark.slow
 def test_a_serial_sweep_keeps_to_its_timeout(sweep):
     status, out, err = sweep(CLEAN + "Slow,always-on,1e300,10,600,0.01,0.9,1,,\n", "--timeout", 1, "--jobs", 1)
     assert status == 1 and "row 4: not solved: it was stopped at the timeout of 1 s" in err
