@@ -39,8 +39,10 @@ def mean_time(
 def _lives(chain: Chain, targets: Collection[Hashable], horizon: float, runs: int, seed: int) -> Array:
     runs = simulation.checked_runs(runs)
     # Even in its slowest state a life makes so many jumps per unit of time, so a hopeless one is refused at once.
-    slowest = min((outflow for outflow in chain._edges.outflows.tolist() if outflow), default=0.0)
-    budget = simulation.jump_budget(runs)
+    outflows: dict[Hashable, float] = {}
+    for source, _, rate in chain.transitions():
+        outflows[source] = outflows.get(source, 0.0) + rate
+    slowest, budget = min(outflows.values(), default=0.0), simulation.jump_budget(runs)
     if slowest * horizon > budget and slowest * chain.mean_time_to(targets) > budget:
         raise simulation.too_many_jumps(runs)
     return chain.sample_times_to(targets, horizon, runs=runs, seed=seed)
