@@ -9,6 +9,7 @@ from reliab.display.explorer import explore
 from reliab.display.families import as_curves, as_settings, check_same, lifetime_grid, over_time
 from reliab.display.figures import show_figure
 from reliab.display.panels import Panel, bars, differences, lines, simulation_check
+from reliab.display.symbolic.equations import equations
 from reliab.display.tables import notation, show_table
 from reliab.display.text import Verbatim, agreement, for_plot, label_of, number, percent, plain, say
 from reliab.papers.lesson import Lesson
@@ -42,6 +43,7 @@ __all__ = [
     "diagram",
     "differences",
     "elasticity_diagram",
+    "equations",
     "explore",
     "for_plot",
     "in_window",

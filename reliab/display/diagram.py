@@ -15,8 +15,8 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.patches import FancyArrowPatch
 
-from reliab.display.arrow_labels import FEW_LEVELS, Arrows, arrow_labels, failure_labels
 from reliab.display.panels import BLUE, GREY, PLOT_WIDTH, VERMILION, Panel
+from reliab.display.symbolic.arrow_labels import FEW_LEVELS, Arrows, arrow_labels, failure_labels
 from reliab.display.text import for_plot, printed_length
 from reliab.markov.chain import Chain
 from reliab.models.engine.hooks import has_failure_factor

@@ -12,11 +12,11 @@ from IPython import get_ipython
 from IPython.display import display
 
 from reliab.display import readout
-from reliab.display.arrow_labels import arrow_labels
 from reliab.display.diagram import diagram
 from reliab.display.figures import picture_of, show_figure
 from reliab.display.panels import lines
 from reliab.display.sliders import changed, main_parameters, slider, start_values
+from reliab.display.symbolic.arrow_labels import arrow_labels
 from reliab.display.text import TIME_AXIS, label_of
 from reliab.markov import remarks
 from reliab.models.engine.rule import down_states

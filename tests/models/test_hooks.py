@@ -11,8 +11,8 @@ import reliab
 from reliab import Chain, Move
 from reliab import notebook as nb
 from reliab.display import readout
-from reliab.display.arrow_labels import arrow_labels
 from reliab.display.explorer import Explorer
+from reliab.display.symbolic.arrow_labels import arrow_labels
 from reliab.tools.studies.study import Study
 from reliab.tools.studies.wording import Wording
 from tests.helpers import close

@@ -12,8 +12,8 @@ import pytest
 
 import reliab
 from reliab import Move
-from reliab.display.arrow_labels import arrow_labels
 from reliab.display.sliders import changed, start_values
+from reliab.display.symbolic.arrow_labels import arrow_labels
 from reliab.tools.running.workers import Workers
 from reliab.tools.studies import sweeps
 from reliab.tools.studies.parcel import Parcel
@@ -122,7 +122,7 @@ def test_random_policies_agree_between_every_fast_path_and_the_plain_one(monkeyp
         plain_labels, rates = arrow_labels(plain, plain.chain), {(a, b): x for a, b, x in plain.chain.transitions()}
         for arrow, label in arrow_labels(system, system.chain).items():
             if "$" in label:
-                assert ("μ" in label) == ("μ" in plain_labels[arrow])
+                assert set(label) & set("μhτ") <= set(plain_labels[arrow])  # one that cannot be a symbol is a number
             else:
                 assert float(label) == close(rates[arrow], 5e-3)
 

@@ -1,0 +1,199 @@
+"""The forward equations of a rule, as rows of TeX: one for each run of levels that share a form.
+
+A level is written either as an integer, in the equation of that level alone, or as a `Level` such as n + 1.
+"""
+
+import re
+from collections import Counter, defaultdict
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
+from functools import cache
+from itertools import groupby
+from typing import Any
+
+from reliab.display.symbolic.rule import SymbolicRule
+from reliab.display.symbolic.symbols import Level, Symbol
+from reliab.display.text import printed_length
+from reliab.markov.chain import Chain
+from reliab.models.policy import Phase, State
+from reliab.models.system import System
+
+MOST_TERMS = 3  # more of one kind are written as a sum
+LINE_LENGTH = 42  # characters, as printed
+LEVELS, INDICES = "nxyz", "kihl"  # the first letter of each that is no parameter's symbol is used
+TARGET = "•"  # in the name of a jump's rate, it keeps the place of the level that the jump leads to
+SPLIT_RATE = re.compile(r"(?<![^+(])([^+()-]+)(?![_^])([^+()-]+)\+\(1-\1\)\2(?![^+)])")  # such as pμ+(1-p)μ, which is μ
+
+
+class ForwardEquations:
+    """`numbers` gives each phase its subscript. `n`, `k` and `λ` are the letters of a level, a sum and a failure."""
+
+    def __init__(self, system: System, chain: Chain) -> None:
+        self._rule = SymbolicRule(system, chain, with_levels=True)
+        taken = {re.sub(r"_\d+", "_1", system.declared[name].symbol) for name in system.parameters}
+        self.n, self.k = (next(x for x in letters if x not in taken) for letters in (LEVELS, INDICES))
+        self.λ = "Λ" if "λ_1" in taken else "λ"
+        self._top = max(n for _, n in chain.states)  # it stands for any level above it
+        self._levels = {phase: sorted(n for j, n in chain.states if j == phase) for phase in system.policy.phases}
+        phases = [phase for phase in self._levels if self._levels[phase]]
+        is_numbered = all(type(phase) is int for phase in phases)
+        self.numbers = (
+            {phase: phase for phase in sorted(phases)} if is_numbered else {j: i for i, j in enumerate(phases)}
+        )
+
+        # A fan is a kind of move that leads from one state to many levels. Its rates get a name.
+        kinds = (Counter(_kind(at[0], to, rate) for to, rate in self._rule.moves(*at)) for at in self._rule.sources)
+        fans = dict.fromkeys(kind for counts in kinds for kind, count in counts.items() if count > MOST_TERMS)
+        self._fans = {kind: f"r^{{({i})}}" if len(fans) > 1 else "r" for i, kind in enumerate(fans, start=1)}
+
+        self._arrows = cache(self._arrows_from)
+        self._sources: dict[State, list[State]] = defaultdict(list)
+        for source in self._rule.sources:
+            for target in self._arrows(*source, "", 0):
+                self._sources[target].append(source)
+
+    def of_phase(self, phase: Phase) -> list[str]:
+        rows = []
+        for equation, run in _runs({n: self._equation(phase, Level(n, self.n)) for n in self._levels[phase]}):
+            rows.append(rf"{equation}, && {self._span(run)}" if len(run) > 1 else self._equation(phase, run[0]))
+        return rows
+
+    def single_failures(self) -> list[str]:
+        return self._definitions(self.λ, lambda n: [(to, x) for to, x in self._rule.failures(None, n) if to == n + 1])
+
+    def jumps(self) -> Iterator[tuple[str, str, list[str]]]:
+        """Each name that stands for the rates of jumps, with what they are, and the rows that define them."""
+        if rows := self._definitions(
+            self.λ, lambda n: [(to, x) for to, x in self._rule.failures(None, n) if to != n + 1]
+        ):
+            yield self.λ, "When several units fail at once, the fleet goes", rows
+        for kind, name in self._fans.items():
+
+            def rates(n: int, kind: Any = kind) -> list[tuple[int, Symbol]]:
+                moves = self._rule.moves(kind[0], n) if (kind[0], n) in self._rule.sources else []
+                return [(to[1], x) for to, x in moves if _kind(kind[0], to, x) == kind and to != (kind[0], n)]
+
+            yield name, "The policy can take the system", self._definitions(name, rates)
+
+    def _definitions(self, name: str, rates_at: Callable[[int], list[tuple[int, Symbol]]]) -> list[str]:
+        def rows_by(step_or_target: Callable[[Level, int], int]) -> list[str]:
+            forms: dict[str, dict[int, str]] = defaultdict(dict)
+            for n in sorted({n for _, n in self._rule.sources}):
+                level = Level(n, self.n)
+                for to, rate in _totals(rates_at(level)).items():
+                    forms[_name(name, level, to).replace(TARGET, _tex(step_or_target(level, to)))][n] = _tex(rate)
+            return [f"{left} &= {right}, && {self._span(run)}" for left in forms for right, run in _runs(forms[left])]
+
+        return min(rows_by(lambda n, to: n + (int(to) - int(n))), rows_by(lambda n, to: int(to)), key=len)
+
+    def _equation(self, phase: Phase, here: int) -> str:
+        own, outflow = self._probability(phase, here), self._outflow(phase, here)
+        terms = [f"-{_times(outflow, own)}"] if outflow else []
+        terms += self._inflows(phase, here)
+        lines = [terms[0] if terms else "0"]
+        for term in terms[1:]:
+            if printed_length(re.sub(r"\\sum\S*|\\Big| ", "", lines[-1] + term)) > LINE_LENGTH:
+                lines.append(r"&\quad")
+            lines[-1] += f" + {term}"
+        return own.replace("P", "P'") + " &= " + " \\\\\n".join(lines)
+
+    def _outflow(self, phase: Phase, here: int) -> str:
+        if (phase, here) not in self._rule.sources:
+            return ""
+        failures = [_name(self.λ, here, to) for to, _ in self._rule.failures(phase, here)]
+        rates = [
+            _tex(factor * Symbol(name, 1))
+            for _, factor in self._rule.factor(phase, here)
+            for name in dict.fromkeys(failures)
+        ]
+        rates += [_tex(rate) for _, rate in self._moves(phase, here)]
+        sums = dict.fromkeys(rf"\sum_{{{self.k}}} {rate.replace(TARGET, self.k)}" for rate in rates if TARGET in rate)
+        return SPLIT_RATE.sub(r"\2", "+".join([*(rate for rate in rates if TARGET not in rate), *sums]))
+
+    def _inflows(self, phase: Phase, here: int) -> list[str]:
+        """Sources whose arrows have one form in k are summed over k. The others get a term each."""
+        state, n, terms = (phase, int(here)), int(here), []
+        letter = self.n if isinstance(here, Level) else ""
+        for source_phase in sorted(self.numbers, key=lambda j: j != phase):
+            for is_jump in (False, True):
+                sources = [k for j, k in self._sources[state] if j == source_phase]
+                forms = {k: self._arrows(source_phase, k, self.k, 0)[state][is_jump] for k in sorted(sources)}
+                for form, run in _runs({k: form for k, form in forms.items() if form}):
+                    if len(run) > MOST_TERMS or (is_jump and letter):
+                        term = _times(form, self._probability(source_phase, Level(0, self.k)))
+                        terms.append(rf"{self._sum(source_phase, run, here)} {term}")
+                        continue
+                    for k in run:
+                        form = self._arrows(source_phase, k, letter, k - n)[state][is_jump]
+                        terms.append(_times(form, self._probability(source_phase, here + (k - n))))
+        return [term.replace(TARGET, _tex(here)) for term in terms]
+
+    def _sum(self, phase: Phase, run: list[int], here: int) -> str:
+        """A sum that runs to the far end of the chain keeps that limit. Any other limit moves with n."""
+        levels, n = [k for j, k in self._rule.sources if j == phase], int(here)
+        first = run[0] if run[0] == min(levels) < n else here + (run[0] - n)
+        last = run[-1] if run[-1] == max(levels) > n else here + (run[-1] - n)
+        return rf"\sum_{{{self.k}={_tex(first)}}}^{{{_tex(last)}}}"
+
+    def _arrows_from(self, phase: Phase, n: int, letter: str, shift: int) -> dict[State, list[str]]:
+        """For each target, the rate that is written out and the one that is a named jump's."""
+        level = Level(n, letter, constant=shift) if letter else n
+        arrows = self._moves(phase, level)
+        for _, factor in self._rule.factor(phase, level):
+            for (to, after), chance in self._rule.branches(phase, level):
+                arrows.append(((to, after), chance * factor * Symbol(_name(self.λ, level, after), 1)))
+        rates: dict[State, list[list[str]]] = defaultdict(lambda: [[], []])
+        for (to, after), rate in arrows:
+            tex = _tex(rate)
+            written = tex.replace(TARGET, str(int(after))) if after > self._top else tex
+            rates[to, int(min(after, self._top))][TARGET in tex].append(written)
+        return {target: ["+".join(plain), "+".join(dict.fromkeys(named))] for target, (plain, named) in rates.items()}
+
+    def _moves(self, phase: Phase, level: int) -> list[tuple[State, Symbol]]:
+        moves = []
+        for to, rate in self._rule.moves(phase, level):
+            if to != (phase, level):
+                fan = self._fans.get(_kind(phase, to, rate))
+                moves.append((to, Symbol(_name(fan, level, to[1]), 1) if fan else rate))
+        return moves
+
+    def _span(self, run: list[int]) -> str:
+        return rf"{run[0]} \le {self.n} \le {run[-1]}" if len(run) > 1 else f"{self.n} = {run[0]}"
+
+    def _probability(self, phase: Phase, level: int) -> str:
+        return f"P_{{{self.numbers[phase]},{_tex(level)}}}" if len(self.numbers) > 1 else f"P_{{{_tex(level)}}}"
+
+
+def _kind(phase: Phase, target: State, rate: Symbol) -> Hashable:
+    """Moves are of one kind if they join the same phases, and their rates have the same letters."""
+    return phase, target[0], frozenset(filter(str.isalpha, str(rate))) - set(LEVELS + INDICES)
+
+
+def _name(letter: str, level: int, after: int) -> str:
+    is_single_failure = letter in "λΛ" and after == level + 1
+    return f"{letter}_{{{_tex(level)}}}" if is_single_failure else f"{letter}_{{{_tex(level)},{TARGET}}}"
+
+
+def _totals(rates: Iterable[tuple[int, Symbol]]) -> dict[int, Symbol]:
+    totals: dict[int, Any] = defaultdict(int)
+    for to, rate in rates:
+        totals[to] += rate
+    return totals
+
+
+def _runs(forms: Mapping[int, str]) -> Iterator[tuple[str, list[int]]]:
+    """Each run of consecutive levels that have the same form."""
+    for (form, _), run in groupby(enumerate(forms), lambda item: (forms[item[1]], item[1] - item[0])):
+        yield form, [n for _, n in run]
+
+
+def _times(rate: str, probability: str) -> str:
+    outside_brackets = re.sub(r"\([^()]*\)|\{[^{}]*\}", "", rate)
+    if r"\sum" in rate:
+        return rf"\Big({rate}\Big){probability}"
+    if re.search("[-+]", outside_brackets):
+        return f"({rate}){probability}"
+    return f"{rate} {probability}"
+
+
+def _tex(value: object) -> str:
+    return str(value).replace("{+}", "+").replace("{-}", "-")

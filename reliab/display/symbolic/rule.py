@@ -1,0 +1,126 @@
+"""Run the rules of a fleet and a policy on as many symbols as they can take."""
+
+import math
+from collections import defaultdict
+from collections.abc import Callable, Collection
+from functools import cache, cached_property
+from typing import Any
+
+from reliab.display.symbolic.symbols import Level, Symbol, lift
+from reliab.markov.chain import Chain
+from reliab.models.engine.hooks import has_failure_factor
+from reliab.models.fleet import Fleet, Losses
+from reliab.models.parameterised import Holder, with_stand_ins
+from reliab.models.policy import Phase, Policy
+from reliab.models.system import System
+
+Rates = list[tuple[Any, Any]]  # each with where it leads
+LEVEL = "the level"  # among the names of the parameters that are symbols
+
+
+class SymbolicRule:
+    """The parts of a system's rule. Each takes a phase and a level, and gives `Rates`.
+
+    `with_levels` lets a `Level` stay a symbol too, as in nμ, if the rates then take fewer forms.
+    """
+
+    def __init__(self, system: System, chain: Chain, *, with_levels: bool = False) -> None:
+        self._system, self._with_levels = system, with_levels
+        losses = Losses(system.fleet)
+        self._levels_after = cache(lambda n: dict.fromkeys(after for after, rate in losses.at(n) if rate))
+        self.sources = dict.fromkeys(source for source, _, _ in chain.transitions())  # the states that can be left
+
+    @cached_property
+    def moves(self) -> Callable[[Phase, int], Rates]:
+        """The policy's moves, by the state that each leads to."""
+
+        def rule(policy: Policy, phase: Phase, level: int) -> Rates:
+            return [((to, after), rate) for to, after, rate in policy.moves(phase, level)]
+
+        return self._on_symbols(self._system.policy, rule)
+
+    @cached_property
+    def failures(self) -> Callable[[Phase, int], Rates]:
+        """The fleet's failures, by the level that each leads to."""
+
+        def rule(fleet: Fleet, _: Phase, level: int) -> Rates:
+            totals: dict[int, Any] = defaultdict(int)
+            for after, rate in Losses(fleet).at(level):
+                totals[after] += rate
+            return list(totals.items())
+
+        return self._on_symbols(self._system.fleet, rule)
+
+    @cached_property
+    def factor(self) -> Callable[[Phase, int], Rates]:
+        """What the policy multiplies the failures by. It is one item, or none where nothing can fail."""
+
+        def rule(policy: Policy, phase: Phase, level: int) -> Rates:
+            if not self._levels_after(int(level)):
+                return []
+            return [(phase, policy.failure_factor(phase, level) if has_failure_factor(policy) else 1)]
+
+        return self._on_symbols(self._system.policy, rule)
+
+    @cached_property
+    def branches(self) -> Callable[[Phase, int], Rates]:
+        """The chance of each phase after each failure, by the state that it leads to."""
+
+        def rule(policy: Policy, phase: Phase, level: int) -> Rates:
+            found = []
+            for after in self._levels_after(int(level)):
+                to = policy.phase_after_failure(phase, level + (after - int(level)))
+                found += [((each, after), chance) for each, chance in (to if isinstance(to, dict) else {to: 1}).items()]
+            return found
+
+        return self._on_symbols(self._system.policy, rule)
+
+    def _on_symbols(self, holder: Holder, rule: Callable[[Holder, Phase, int], Rates]) -> Callable[[Phase, int], Rates]:
+        """A parameter stays a number if, as a symbol, it would stop the rule or change a rate in any state."""
+        symbols = _symbols_of(holder)
+
+        def using(names: Collection[str]) -> Callable[[Phase, int], Rates]:
+            twin = with_stand_ins(holder, {name: symbols[name] for name in names if name != LEVEL})
+            return lambda phase, n: _possible(rule(twin, phase, n if LEVEL in names else int(n)))
+
+        true = {state: [(to, rate) for to, rate in rule(holder, *state) if rate] for state in self.sources}
+
+        def works(names: Collection[str]) -> bool:
+            try:
+                traced = using(names)
+                return all(_agree(traced(phase, Level(n)), rates) for (phase, n), rates in true.items())
+            except Exception:  # a rule of one's own may fail on a symbol in any way
+                return False
+
+        def forms(names: Collection[str]) -> int:
+            traced = using(names)
+            return len({str(rate) for phase, n in true for _, rate in traced(phase, Level(n))})
+
+        kept = list(symbols)
+        if not works(kept):
+            kept = []
+            for name in symbols:
+                if works([*kept, name]):
+                    kept.append(name)
+        is_level_of_use = self._with_levels and works([*kept, LEVEL]) and forms([*kept, LEVEL]) < forms(kept)
+        return using([*kept, LEVEL] if is_level_of_use else kept)
+
+
+def _symbols_of(holder: Holder) -> dict[str, Any]:
+    """A fleet's parameters that are 0 are not in use, so they stay numbers, and vanish."""
+    symbols: dict[str, Any] = {}
+    for name, value in holder.parameters.items():
+        declared = holder.declared[name]
+        if declared.is_continuous and isinstance(value, tuple):
+            symbols[name] = tuple(Symbol.named(f"{declared.symbol}_{i}", x) for i, x in enumerate(value, start=1))
+        elif declared.is_continuous and (value or isinstance(holder, Policy)):
+            symbols[name] = Symbol.named(declared.symbol, value)
+    return symbols
+
+
+def _possible(rates: Rates) -> Rates:
+    return [(to, symbol) for to, rate in rates if (symbol := lift(rate)).value]
+
+
+def _agree(traced: Rates, true: Rates) -> bool:
+    return all(a == b and math.isclose(x.value, y) for (a, x), (b, y) in zip(traced, true, strict=True))

@@ -1,0 +1,249 @@
+"""Read the TeX that `nb.equations` shows, evaluate it, and compare it with the generator."""
+
+import math
+import random
+import re
+from unittest import mock
+
+import numpy as np
+import pytest
+
+import reliab
+from reliab import Move
+from reliab import notebook as nb
+from tests.helpers import each_policy, example
+
+FLEET = {"units": 4, "min_units": 2, "spares": 5, "failure_rate": 0.3, "repair_rate": 1.7}
+GREEK = {"lambda": "λ", "Lambda": "Λ", "mu": "μ", "nu": "ν", "theta": "θ", "xi": "ξ", "alpha": "α", "beta": "β"}
+GREEK |= {"sigma": "σ", "varepsilon": "ε"}
+TOKEN = re.compile(r"\\(?:sum|frac)|\d+\.?\d*|\S")
+both_chains = pytest.mark.parametrize("long_run", [False, True])
+
+
+def shown(system, *arguments, **options):
+    with mock.patch("reliab.display.symbolic.equations.display") as display:
+        nb.equations(system, *arguments, **options)
+    return display.call_args[0][0].data
+
+
+def rows_of(text):
+    """Each row as its left side, its right side, and the levels for which it holds."""
+    for block in re.findall(r"(?s)\\begin\{aligned\}(.*?)\\end\{aligned\}", text):
+        assert block.isascii()
+        for row in block.replace("\\\\\n&\\quad", "").split("\\\\\n"):
+            left, right, span = re.fullmatch(r"(?s)\s*(.*?) &= (.*?)(?:, && (.*?))?\s*", row).groups()
+            ends = [int(end) for end in re.findall(r"\d+", span or "0")]
+            yield left, right, range(ends[0], ends[-1] + 1)
+
+
+class Reader:
+    """A plain evaluator of TeX, which knows nothing of how the equations were written."""
+
+    def __init__(self, system, chain, text):
+        self.letter, self.states, self.values = re.search(r"once \$(\w)\$", text)[1], chain.states, {}
+        numbered = re.findall(r"(?:: |; )(\d+), ([^;.]+)", text)
+        by_words = {words: phase for phase, words in system.policy.phases.items()}
+        self.phases = {int(number): by_words[words.replace("\\", "")] for number, words in numbered}
+        for name, value in system.parameters.items():
+            symbol = system.declared[name].symbol.replace("′", "'")
+            if system.declared[name].is_continuous and isinstance(value, tuple):
+                self.values |= {f"{symbol}_{i}": item for i, item in enumerate(value, start=1)}
+            elif system.declared[name].is_continuous:
+                self.values[symbol] = value
+        self.named = {}
+
+    def evaluate(self, tex, **letters):
+        tex = re.sub(r"\\([A-Za-z]+)", lambda word: GREEK.get(word[1], word[0]), tex)
+        tex = re.sub(r"r\^\{\((\d)\)\}", lambda fan: "⒜⒝⒞"[int(fan[1]) - 1], tex)
+        tokens = TOKEN.findall(tex.replace(r"\Big", "").replace(r"{\times}", " "))
+        return self.sum(tokens, letters)
+
+    def sum(self, tokens, letters):
+        total = 0 if tokens[0] == "-" else self.product(tokens, letters)
+        while tokens and tokens[0] in "+-":
+            total = total + (1 if tokens.pop(0) == "+" else -1) * self.product(tokens, letters)
+        return total
+
+    def product(self, tokens, letters):
+        total = 1
+        while tokens and tokens[0] not in "+-)":
+            if tokens[0] == r"\sum":
+                return total * self.series(tokens, letters)
+            factor = self.atom(tokens, letters)
+            if tokens[:1] == ["^"]:
+                factor = factor ** self.sum(self.group(tokens, 1), letters)
+            total = total * factor
+        return total
+
+    def series(self, tokens, letters):
+        index, *lower = self.group(tokens, 2)
+        first, last = 0, max(n for _, n in self.states) + 4  # a sum with no limits takes every rate
+        if lower:
+            first, last = self.sum(lower[1:], letters), self.sum(self.group(tokens, 1), letters)
+        term, total = list(tokens), 0
+        for value in range(int(first), int(last) + 1):
+            tokens[:] = term
+            total = total + self.product(tokens, letters | {index: value})
+        return total
+
+    def atom(self, tokens, letters):
+        token = tokens.pop(0)
+        if token == "(":
+            return (self.sum(tokens, letters), tokens.pop(0))[0]
+        if token == r"\frac":
+            return self.sum(self.group(tokens), letters) / self.sum(self.group(tokens), letters)
+        if token[0].isdigit():
+            return float(token)
+        token += tokens.pop(0) if tokens[:1] == ["'"] else ""
+        if tokens[:1] != ["_"]:
+            return letters[token] if token in letters else self.values[token]
+        subscript = "".join(self.group(tokens, 1))
+        if f"{token}_{subscript}" in self.values:
+            return self.values[f"{token}_{subscript}"]
+        key = (token, *(int(self.evaluate(part, **letters)) for part in subscript.split(",")))
+        if token[0] == "P":
+            state = (self.phases[key[1]] if self.phases else self.states[0][0], key[-1])
+            return np.eye(len(self.states))[self.states.index(state)]
+        return self.named.get(key, 0)
+
+    def group(self, tokens, skip=0):
+        del tokens[: skip + 1]
+        inside, depth = [], 1
+        while depth := depth + (tokens[0] == "{") - (tokens[0] == "}"):
+            inside.append(tokens.pop(0))
+        tokens.pop(0)
+        return inside
+
+    def generator(self, text):
+        rows, columns = [(left, right, {self.letter: n}) for left, right, run in rows_of(text) for n in run], {}
+        for left, right, level in (row for row in rows if not row[0].startswith("P")):
+            self.named[self.key(left, level)] = self.evaluate(right, **level)
+        for left, right, level in (row for row in rows if row[0].startswith("P")):
+            place = self.evaluate(left, **level).argmax()
+            assert place not in columns
+            columns[place] = self.evaluate(right, **level) + np.zeros(len(self.states))
+        return np.transpose([columns[place] for place in range(len(self.states))])
+
+    def key(self, left, level):
+        name, subscript = re.fullmatch(r"(.*)_\{(.*)\}", left).groups()
+        name = GREEK.get(name[1:], name)
+        name = re.sub(r"r\^\{\((\d)\)\}", lambda fan: "⒜⒝⒞"[int(fan[1]) - 1], name)
+        return (name, *(int(self.evaluate(part, **level)) for part in subscript.split(",")))
+
+
+def assert_true(system, long_run, rel=1e-12):
+    text, chain = shown(system, long_run), system.long_run_chain if long_run else system.chain
+    assert Reader(system, chain, text).generator(text) == pytest.approx(
+        chain.generator().to_numpy(), rel=rel, abs=1e-14
+    )
+    return text
+
+
+def equations_in(text):
+    return [row for row in rows_of(text) if row[0].startswith("P")]
+
+
+@both_chains
+@each_policy
+def test_every_policy_on_fleets_of_every_kind(policy, long_run):
+    draw = random.Random(policy)
+    assert_true(example(policy), long_run)
+    for _ in range(2):
+        fleet = {
+            "units": 4,
+            "min_units": draw.randint(1, 4),
+            "spares": draw.choice([1, 5, (2, 3)]),
+            "switch_failure_prob": draw.choice([0, 0.3]),
+            "common_cause_fraction": draw.choice([None, 0.1]),
+            "fail_while_down": draw.choice([None, True]),
+        }
+        waiting = (0.02, 0.07) if fleet["spares"] == (2, 3) else 0.05
+        assert_true(example(policy, **fleet, spare_failure_rate=waiting), long_run)
+
+
+@pytest.mark.parametrize(("policy", "count"), [("always-on", 4), ("n-policy", 8)])
+def test_it_gives_as_many_equations_as_chapter_7(policy, count):
+    assert len(equations_in(shown(example(policy)))) == count
+
+
+@each_policy
+def test_a_larger_fleet_has_no_more_equations(policy):
+    small, large = (example(policy, units=units, min_units=2) for units in (12, 15))
+    assert len(equations_in(shown(small))) == len(equations_in(shown(large)))
+
+
+def test_a_rate_that_grows_with_the_level_is_written_in_n():
+    text = assert_true(reliab.system("always-on", **FLEET, repairmen=6), False)
+    assert r"(n+1)\mu P_{n+1}, && 1 \le n \le 5" in text
+
+
+class Coverage(reliab.Policy):
+    phases = {"watching": "on duty", "missed": "rebooting"}
+    start_phase, down_phases = "watching", {"missed"}
+    coverage = reliab.parameter("c", "chance that a failure is caught", "probability", default=0.9)
+    reboot_rate = reliab.parameter("λ_1", "reboot rate", default=5.0)
+    stress = reliab.parameter("k", "extra load for each failed unit", default=0.2)
+
+    def moves(self, phase, failed):
+        if phase == "missed":
+            yield Move("watching", failed, self.reboot_rate)
+        elif failed:
+            yield Move(phase, failed - 1, self.repair_rate)
+
+    def phase_after_failure(self, phase, failed):
+        return {"watching": self.coverage, "missed": 1 - self.coverage}
+
+    def failure_factor(self, phase, failed):
+        return 0 if phase == "missed" else 1 + self.stress * failed
+
+
+@both_chains
+@pytest.mark.parametrize("more", [{}, {"switch_failure_prob": 0.2, "common_cause_fraction": 0.1}])
+def test_the_hooks_and_symbols_that_clash_with_ours(long_run, more):
+    text = assert_true(reliab.system(Coverage, **FLEET, **more), long_run)
+    assert r"(1-c)(1+k(n-1))\Lambda_{n-1}" in text and "“rebooting”" in text
+
+
+def rule(moves, **declared):
+    return type("Own", (reliab.Policy,), {"phases": {0: "on duty"}, "moves": moves} | declared)
+
+
+OWN = {
+    "all at once": lambda self, _, n: [Move(0, 0, self.repair_rate)],
+    "in pairs": lambda self, _, n: [Move(0, max(n - 2, 0), self.repair_rate)],
+    "any number": lambda self, _, n: [Move(0, k, self.repair_rate * self.p**k) for k in range(n)],
+    "two fans": lambda self, _, n: [Move(0, k, x) for k in range(n) for x in (self.p, self.repair_rate * (k + 1))],
+    "squares": lambda self, _, n: [Move(0, n - 1, x**2 * self.repair_rate) for x in (self.p, 1 - self.p) if n],
+    "tiring": lambda self, _, n: [Move(0, n - 1, self.repair_rate / n + self.p**n)] if n else [],
+    "tiny": lambda self, _, n: [Move(0, n - 1, 2.5e-7 * self.repair_rate + 1)] if n else [],
+    "never": lambda self, _, n: [],
+}
+
+
+@both_chains
+@pytest.mark.parametrize("name", OWN)
+def test_rules_of_ones_own(name, long_run):
+    own = rule(OWN[name], p=reliab.parameter("p", "a chance", "probability", default=0.3))
+    assert len(equations_in(assert_true(reliab.system(own, **FLEET), long_run))) <= 7
+
+
+def test_a_parameter_that_cannot_be_a_symbol_is_a_number_and_the_others_stay():
+    def moves(self, phase, failed):
+        return [Move(0, failed - 1, self.repair_rate * math.exp(-self.a))] if failed else []
+
+    system = reliab.system(rule(moves, a=reliab.parameter("a", "slowing", default=0.5)), **FLEET)
+    assert r"0.606531\mu" in assert_true(system, False, rel=1e-6)
+
+
+def test_a_time_that_is_not_exponential_has_no_equations():
+    with mock.patch("reliab.display.symbolic.equations.say") as say:
+        nb.equations(reliab.system("always-on", **FLEET, repair_distribution="fixed"))
+    assert "not exponential, so it has no Kolmogorov forward equations" in say.call_args[0][0]
+
+
+def test_a_title_a_fold_and_the_limit():
+    system = reliab.system("always-on", **FLEET)
+    assert shown(system, title="Eqs. 1 to 4").startswith("**Eqs. 1 to 4**")
+    assert shown(system, title="Eqs. 1 to 4", folded=True).startswith("<details>\n<summary>Eqs. 1 to 4")
+    with pytest.raises(reliab.TooLargeError, match="20,000 transitions"):
+        nb.equations(system.replace(units=20_000))
