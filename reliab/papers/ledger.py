@@ -4,6 +4,7 @@ import math
 import re
 import unicodedata
 from collections.abc import Callable, Mapping
+from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
@@ -14,13 +15,38 @@ COLUMNS = ["id", "printed", "computed", "verdict", "note", "described", "departu
 KINDS_OF_DEPARTURE = ["detail of definition", "another computation"]
 OWN_CHOICE = "The match rests on a choice made for this one cell, so it is no evidence."
 PRINTED_COLUMNS = ["id", "table", "setting", "quantity", "printed"]
+# Such as 0.25, 24,857, 1.299E-7, 1.3×10^-7 or 45.44%.
+PRINTED = re.compile(
+    r"(?P<digits>[-+]?([1-9]\d{0,2}(,\d{3})+|\d*)(\.\d*)?)(([eE]| ?[×x] ?10\^)(?P<power>[-+]?\d+))? ?(?P<percent>%)?"
+)
 
 Agrees = Callable[[str, float], bool]
 CellKey = tuple[frozenset[tuple[str, float | str]], str]
 
 
+def as_printed(printed: str) -> Decimal:
+    """The number, with the place of its last digit. A percentage becomes a fraction."""
+    parts = PRINTED.fullmatch(printed.replace("−", "-"))
+    if not parts or not re.search(r"\d", parts["digits"]):
+        raise ValueError(f"{printed!r} is not a number such as 0.25, 24,857, 1.299E-7 or 45.44%")
+    power = int(parts["power"] or 0) - (2 if parts["percent"] else 0)
+    return Decimal(f"{parts['digits'].replace(',', '')}e{power}")
+
+
 def rounds_to(printed: str, computed: float) -> bool:
-    return math.isfinite(computed) and round(computed, len(printed.partition(".")[2])) == float(printed)
+    number = as_printed(printed)
+    return math.isfinite(computed) and round(computed, -int(number.as_tuple().exponent)) == float(number)
+
+
+def written_like(printed: str, computed: float) -> str:
+    """Our number in the notation of the printed one, and to the same digit."""
+    parts = PRINTED.fullmatch(printed.replace("−", "-"))
+    if not parts or not math.isfinite(computed):
+        return str(computed)
+    digits = parts["digits"]
+    places = len(digits.partition(".")[2])
+    scaled = Decimal(computed).scaleb(-int(as_printed(printed).as_tuple().exponent) - places)
+    return f"{scaled:z{',' if ',' in digits else ''}.{places}f}{printed[len(digits) :]}"
 
 
 def read_printed(file: Path) -> pd.DataFrame:
@@ -31,8 +57,10 @@ def read_printed(file: Path) -> pd.DataFrame:
     if missing := [column for column in PRINTED_COLUMNS if column not in cells]:
         raise ValueError(f"{file.name} needs the column {missing[0]!r}")
     for cell in cells.to_dict("records"):
-        if not re.fullmatch(r"-?\d*\.?\d+", cell["printed"]):
-            raise ValueError(f"{file.name}: {cell['id']} is printed as {cell['printed']!r}, not as a plain decimal")
+        try:
+            as_printed(cell["printed"])
+        except ValueError as error:
+            raise ValueError(f"{file.name}, cell {cell['id']}: {error}") from None
     if cells["id"].duplicated().any():
         raise ValueError(f"{file.name} repeats the id {cells['id'][cells['id'].duplicated()].iloc[0]}")
     return cells
@@ -65,7 +93,7 @@ def judge(
         return "reconstructed", departure
     if slip and agrees(slip[0], computed):
         return "misprint", slip[1]
-    return "unexplained", f"Printed minus computed is {float(printed) - computed:.2g}. {departure}".strip()
+    return "unexplained", f"Printed minus computed is {float(as_printed(printed)) - computed:.2g}. {departure}".strip()
 
 
 def scoreboard(verdicts: "pd.Series[str]", groups: "pd.Series[str]") -> pd.DataFrame:

@@ -218,7 +218,8 @@ class Paper(Lesson):
             The printed numbers, with a row for each setting and a column for each quantity.
         """
         cells = self._printed[self._printed["table"] == table]
-        printed = cells.pivot(index="setting", columns="quantity", values="printed").astype(float)
+        numbers = cells.assign(printed=cells["printed"].map(ledger.as_printed))
+        printed = numbers.pivot(index="setting", columns="quantity", values="printed").astype(float)
         if like is None:
             return printed
         found = ledger.by_cell(printed)
@@ -240,7 +241,8 @@ class Paper(Lesson):
     ) -> None:
         """Compare a printed table with ours, enter a verdict on each cell in the ledger, and show the tally.
 
-        It does nothing unless the values are the published ones.
+        The printed numbers are folded under it, beside ours. A printed percentage is compared with a fraction, so
+        45.44% agrees with 0.4544. It does nothing unless the values are the published ones.
 
         Parameters
         ----------
@@ -298,7 +300,7 @@ class Paper(Lesson):
                 "departure": kind if departures[key] and verdict != "reproduced" else undeparted,
                 "described": None if math.isnan(as_described) or as_described == value else as_described,
             }
-        self._show_comparison(table, pd.DataFrame([self._cells[cell["id"]] for cell in cells]))
+        self._show_comparison(table, pd.DataFrame([self._cells[cell["id"]] for cell in cells]), computed)
 
     def claim(
         self,
@@ -430,7 +432,7 @@ class Paper(Lesson):
         }
         display({"text/markdown": ""}, metadata={"reliab": results}, raw=True)
 
-    def _show_comparison(self, table: str, cells: pd.DataFrame) -> None:
+    def _show_comparison(self, table: str, cells: pd.DataFrame, computed: pd.DataFrame) -> None:
         counts = cells["verdict"].value_counts()
         tally = ", ".join(f"{counts[verdict]} {verdict}" for verdict in ledger.VERDICTS if verdict in counts)
         say(f"**Against the printed Table {table}** ({len(cells)} cells): {tally}.")
@@ -438,6 +440,7 @@ class Paper(Lesson):
         if len(odd):
             shown = odd[["setting", "quantity", "printed", "computed", "verdict"]]
             show_table(shown, "The cells that differ", ".9g", folded=len(odd) > MOST_ROWS_IN_VIEW)
+        show_table(summary.side_by_side(cells, computed), f"Table {table} as printed, beside ours", folded=True)
 
 
 class _Values(dict[str, Any]):

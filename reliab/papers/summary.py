@@ -1,6 +1,8 @@
 """A paper's ledger, claims and errata, put into words."""
 
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
+from itertools import product
 from typing import Any
 
 import pandas as pd
@@ -27,6 +29,22 @@ def findings(tested: Rows) -> str:
             title = f"Statements that are {claims.MEANINGS[result]} ({len(rows)})"
             parts.append(claim_table(rows, title) if result == "fails" else fold(title, claim_table(rows)))
     return "\n\n".join(parts)
+
+
+def side_by_side(cells: pd.DataFrame, computed: pd.DataFrame) -> pd.DataFrame:
+    """A table's ledger in the shape of `computed`, with the printed row above ours. A cell that differs is bold."""
+    by_key = {ledger.cell_key(cell["setting"], cell["quantity"]): cell for cell in cells.to_dict("records")}
+    has_departure = cells["described"].notna().any()
+    ours = {"reconstructed": "computed", "as described": "described"} if has_departure else {"ours": "computed"}
+    rows: dict[tuple[str, str], dict[str, str]] = defaultdict(dict)
+    for setting, quantity in product(map(str, computed.index), map(str, computed.columns)):
+        if cell := by_key.get(ledger.cell_key(setting, quantity)):
+            differs = cell["verdict"] in ("misprint", "unexplained")
+            rows[setting, "printed"][quantity] = f"**{cell['printed']}**" if differs else cell["printed"]
+            for source, column in ours.items():
+                value = cell["computed"] if pd.isna(cell[column]) else cell[column]
+                rows[setting, source][quantity] = ledger.written_like(cell["printed"], value)
+    return pd.DataFrame(list(rows.values()), pd.MultiIndex.from_tuples(list(rows))).fillna("")
 
 
 def conclusion(cells: Rows, tested: Rows, record: Mapping[str, Any], *, is_published: bool) -> str:

@@ -95,6 +95,30 @@ def test_a_tie_does_not_prove_an_ordering():
     assert claims.ordering(pd.Series({"a": 1.0, "b": 1.0}), ["a", "b"])[0] is None
 
 
+@pytest.mark.parametrize(
+    ("printed", "agreeing", "differing", "written"),
+    [
+        ("1.299E-7", 1.2994e-7, 1.2996e-7, "1.300E-7"),
+        ("1.3×10^−7", 1.26e-7, 1.24e-7, "1.2×10^−7"),
+        ("2.50e+3", 2504, 2506, "2.51e+3"),
+        ("24,857", 24856.6, 24856.4, "24,856"),
+        ("45.44%", 0.45436, 0.45434, "45.43%"),
+        ("−.25", -0.254, 0.25, "0.25"),
+        ("100", 100.4, 101, "101"),
+    ],
+)
+def test_a_cell_is_compared_at_its_printed_digits(printed, agreeing, differing, written):
+    assert ledger.rounds_to(printed, agreeing) and not ledger.rounds_to(printed, differing)
+    assert ledger.written_like(printed, differing) == written
+
+
+@pytest.mark.parametrize("printed", ["", ".", "0,857", "24,85", "1.2.3", "about 3", "%", "E5"])
+def test_a_cell_that_is_no_number_is_refused(tmp_path, printed):
+    (file := tmp_path / "p.csv").write_text(f'id,table,setting,quantity,printed\nx,1,a=1,A,"{printed}"')
+    with pytest.raises(ValueError, match=r"p\.csv, cell x: .* is not a number"):
+        ledger.read_printed(file)
+
+
 def test_the_recorded_verdicts_cover_every_printed_cell():
     published = ROOT / "data" / "published"
     printed = pd.concat(ledger.read_printed(record.with_suffix(".csv")) for record in published.glob("*.yaml"))

@@ -6,6 +6,7 @@ from matplotlib.axes import Axes
 
 from reliab.display.figures import picture_of
 from reliab.display.panels import Panel
+from reliab.papers.ledger import as_printed
 
 COLOURS = {
     "same digits": "#0072B2",
@@ -21,7 +22,8 @@ CAPTION = "How far each paper's printed cells are from its model as described."
 
 def distances(cells: pd.DataFrame) -> "pd.Series[str]":
     """The class of each cell of a ledger."""
-    printed, ours = cells["printed"].astype(float), cells["described"].astype(float).fillna(cells["computed"])
+    printed = cells["printed"].map(as_printed).astype(float)
+    ours = cells["described"].astype(float).fillna(cells["computed"])
     gap = ((printed - ours).abs() / printed.abs().clip(ours.abs())).fillna(0)
     matches = cells["verdict"] == "reproduced"
     tests = {
