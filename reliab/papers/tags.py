@@ -4,4 +4,4 @@ WORKBOOK_ONLY = "workbook-only"  # in no report: exercises and sliders
 PUBLISHED_CASE = "published-case"  # only at the published values: the story, the commentary and the morals
 APPENDIX = "appendix"  # likewise: the checks of the printed numbers
 ABOUT_CODE = "about-code"  # only where the code is shown
-HEADLINE = "headline"  # in every report, where any notes and warnings follow it
+HEADLINE = "headline"  # a report lifts what it shows to just under the title, and any notes and warnings follow

@@ -9,7 +9,7 @@ from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook, new_outp
 import reliab
 from reliab.markov.remarks import Note, Remark, collecting, remark
 from reliab.tools.reports import writing
-from reliab.tools.reports.messages import add_remarks
+from reliab.tools.reports.messages import add_remarks, lift_headline
 from tests.helpers import OWN, page_text, write_notebook
 
 LOG = "unit,failed_at,restored_at\nA,1,2\nTotal,,\n"
@@ -64,6 +64,19 @@ def test_where_messages_stand(cells, place):
     notebook = new_notebook(cells=cells)
     add_remarks(notebook, [Remark("take care")])
     assert notebook.cells[place].source == "> **Warning:** take care."
+    nbformat.validate(notebook)
+
+
+def test_the_headline_is_lifted_from_anywhere_and_its_code_stays():
+    tagged, result = {"tags": ["headline"]}, new_output("display_data", {"text/markdown": "It lasts."})
+    cells = [new_markdown_cell("# Title"), new_markdown_cell("## The model"), new_code_cell("model = 1")]
+    cells += [new_code_cell("say(model)", outputs=[result], metadata=tagged), new_markdown_cell("So.", metadata=tagged)]
+    notebook = new_notebook(cells=cells)
+    lift_headline(notebook)
+    add_remarks(notebook, [Remark("take care")])
+    sources = ["# Title", "", "So.", "> **Warning:** take care.", "## The model", "model = 1", "say(model)"]
+    assert [cell.source for cell in notebook.cells] == sources
+    assert [cell.outputs for cell in notebook.cells if cell.cell_type == "code"] == [[result], [], []]
     nbformat.validate(notebook)
 
 

@@ -1,4 +1,4 @@
-"""Notes and warnings in a report: each once, as a sentence after the title."""
+"""What stands under a report's title: its headline, and then each note and warning once."""
 
 import re
 from collections.abc import Iterable
@@ -23,22 +23,44 @@ def as_sentences(remarks: Iterable[Remark]) -> str:
     return "\n>\n".join(sentences)
 
 
+def lift_headline(executed: NotebookNode) -> None:
+    """Move what the cells tagged `headline` show to just under the title. Their code stays where it ran."""
+    place = _place_after_title(executed.cells)
+    lifted: list[NotebookNode] = []
+    rest = []
+    for cell in executed.cells[place:]:
+        if HEADLINE not in tags_of(cell):
+            rest.append(cell)
+        elif cell.cell_type == "code":
+            shown = NotebookNode(cell_type="code", source="", outputs=cell.outputs, execution_count=None)
+            lifted.append(_new_cell(executed, f"reliab-headline-{len(lifted)}", shown, [HEADLINE]))
+            cell.outputs, cell.metadata["tags"] = [], sorted(tags_of(cell) - {HEADLINE})
+            rest.append(cell)
+        else:
+            lifted.append(cell)
+    executed.cells[place:] = lifted + rest
+
+
 def add_remarks(executed: NotebookNode, remarks: Iterable[Remark]) -> None:
     """Insert those that the notebook has not given in its own text, as a design study's headline does."""
     own_text = "\n".join(map(_markdown_of, executed.cells))
     untold = [said for said in remarks if f":** {plain(said)}." not in own_text]
     if untold:
-        cell = NotebookNode(cell_type="markdown", metadata=NotebookNode(), source=as_sentences(untold))
-        if executed.nbformat_minor >= FIRST_FORMAT_WITH_IDS:
-            cell.id = "reliab-remarks"
-        executed.cells.insert(_place_after_title(executed.cells), cell)
+        text = NotebookNode(cell_type="markdown", source=as_sentences(untold))
+        headlines = [place for place, cell in enumerate(executed.cells, start=1) if HEADLINE in tags_of(cell)]
+        place = max(headlines, default=_place_after_title(executed.cells))
+        executed.cells.insert(place, _new_cell(executed, "reliab-remarks", text, []))
+
+
+def _new_cell(notebook: NotebookNode, name: str, cell: NotebookNode, tags: list[str]) -> NotebookNode:
+    cell.metadata = NotebookNode(tags=tags)
+    if notebook.nbformat_minor >= FIRST_FORMAT_WITH_IDS:
+        cell.id = name
+    return cell
 
 
 def _place_after_title(cells: list[NotebookNode]) -> int:
-    """After the cell tagged `headline`, or else after the first text if that has a heading, or else at the top."""
-    for place, cell in enumerate(cells, start=1):
-        if HEADLINE in tags_of(cell):
-            return place
+    """After the first text if that has a heading, or else at the top."""
     for place, cell in enumerate(cells, start=1):
         if text := _markdown_of(cell):
             return place if HEADING.search(text) else 0
