@@ -17,6 +17,7 @@ from reliab.papers.records import paper_notebooks, read_record
 from reliab.tools.reproduce import distance, reproduction
 from reliab.tools.running.files import write_whole
 from reliab.tools.running.workers import Workers
+from tests.equations.index import equation_board
 
 WORKBOOK = Workbook.shipped()
 ROOT = WORKBOOK.root
@@ -87,6 +88,7 @@ def generated_pages():
     figures = {name: [file.name for file in ROOT.glob(f"figures/{name}/*.png")] for name in papers}
     parts = {
         "statements": as_markdown(reproduction.statement_board(claims, figures)),
+        "equations": as_markdown(equation_board(PAPERS)),
         "scoreboard": as_markdown(reproduction.scoreboard(cells, papers)),
         "contradictions": as_markdown(contradicted.rename(columns={"in_print": "true in print"})),
         "errata": "\n\n".join(errata),
