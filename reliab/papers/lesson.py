@@ -159,8 +159,8 @@ class Lesson:
         )
         show_table(self._inputs(), "Inputs")
         _show(
-            f"**A passage that opens by naming {self._owner} values is about those, and may not hold for yours.** "
-            "`reliab report` leaves such passages out.",
+            f"**Where a section names {self._owner} values, its commentary is about those, and may not hold for "
+            "yours.** `reliab report` leaves that commentary out.",
             tag=PUBLISHED_CASE,
         )
 

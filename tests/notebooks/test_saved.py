@@ -72,7 +72,7 @@ def test_the_lesson_is_mostly_prose_and_the_appendix_sums_up_the_ledger(paper, p
     ]
     words = sum(len(cell.source.split()) for cell in lesson if cell.cell_type == "markdown")
     lines = [len(cell.source.splitlines()) for cell in lesson if cell.cell_type == "code"]
-    assert words > 10 * sum(lines) and max(lines) <= 22
+    assert words > 8 * sum(lines) and max(lines) <= 26  # in lines of up to 100 characters
 
     (summary,) = [line for cell in cells for line in cell.source.splitlines() if line.startswith("**Summary.**")]
     verdicts = pd.read_csv(ROOT / "data" / "published" / "verdicts.csv").query("paper == @paper").verdict

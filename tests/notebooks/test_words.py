@@ -19,12 +19,22 @@ def prose(path):
 
 
 @each_lesson
-def test_a_passage_about_the_published_case_names_it_in_its_opening_words(path):
+def test_each_sections_first_passage_about_the_published_case_names_it_in_its_opening_words(path):
     """Plain papermill and JupyterLab cannot leave it out at other values."""
+    is_named = False
     for cell in prose(path):
-        if PUBLISHED_CASE in tags_of(cell):
-            words = re.sub(r"(?m)^#+ .*", "", cell.source).split()
-            assert not words or NAMES_THE_CASE.search(" ".join(words[:20])), cell.source
+        is_named &= not re.search(r"(?m)^## ", cell.source)
+        words = re.sub(r"(?m)^#+ .*", "", cell.source).split()
+        if PUBLISHED_CASE in tags_of(cell) and words and not is_named:
+            is_named = True
+            assert NAMES_THE_CASE.search(" ".join(words[:20])), cell.source
+
+
+@each_lesson
+def test_it_has_three_short_points_to_take_away(path):
+    (text,) = [cell.source for cell in prose(path) if "## What to take away" in cell.source]
+    points = re.findall(r"(?m)^\d\. (.*)", text.partition("## What to take away")[2])
+    assert len(points) == 3 and max(len(point.split()) for point in points) < 50
 
 
 @each_lesson
