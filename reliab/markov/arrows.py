@@ -11,7 +11,7 @@ from typing import Any
 
 from reliab.markov import elimination
 from reliab.markov.chain import Chain
-from reliab.markov.graph import Rows, stopped_at
+from reliab.markov.graph import Rows
 from reliab.markov.limits import MAX_ELIMINATION_UPDATES
 
 SPARE_DIGITS = 25
@@ -19,7 +19,13 @@ SPARE_DIGITS = 25
 
 def elasticities(chain: Chain, targets: Iterable[Hashable]) -> list[tuple[Any, Any, float, float]]:
     """(source, target, rate, elasticity) for each move that can be made until a target is reached, as one must be."""
-    rows, start, named = stopped_at(chain._rows, chain._positions(targets)), chain._start, chain.states
+    named, ends = chain.states, set(targets)
+    position = {state: i for i, state in enumerate(named)}
+    rows: Rows = [{} for _ in named]
+    for source, target, rate in chain.transitions():
+        if source not in ends:
+            rows[position[source]][position[target]] = rate
+    start = position[chain.start]
     with decimal.localcontext(elimination.WIDE) as context:
         # T(j) - T(i) cancels about as many digits as there are in the number of moves that are made.
         moves_made = sum(time * Decimal(sum(rows[i].values())) for i, time in _times_spent(rows, start).items())
