@@ -59,7 +59,7 @@ def test_the_public_faces_list_their_tools_and_load_none():
     code = """
 import sys, reliab, reliab.notebook as nb
 assert {*reliab.__all__} <= {*dir(reliab)} and {*nb.__all__} <= {*dir(nb)}
-print([name for name in sys.modules if name.startswith(("reliab.tools", "reliab.cli"))])
+print([name for name in sys.modules if name.startswith(("reliab.tools", "reliab.cli", "tqdm", "nbformat"))])
 """
     assert subprocess.check_output([sys.executable, "-c", code], cwd=ROOT, text=True).strip() == "[]"
 

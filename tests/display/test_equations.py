@@ -227,6 +227,22 @@ def test_rules_of_ones_own(name, long_run):
     assert len(equations_in(assert_true(reliab.system(own, **FLEET), long_run))) <= 7
 
 
+@both_chains
+def test_a_rate_whose_letters_vanish_at_one_level(long_run):
+    def moves(self, phase, n):
+        return [*(Move(1, j, self.a**j * (1 - self.a) ** (n - j)) for j in range(n + 1)), Move(1 - phase, n, self.a)]
+
+    own = rule(moves, a=reliab.parameter("a", "a chance", default=0.3), phases={0: "here", 1: "there"})
+    assert_true(reliab.system(own, **FLEET), long_run)
+
+
+def test_any_usual_way_of_typing_a_symbol_becomes_plain_latex():
+    symbols = {"a": r"\gamma", "b": "b", "c": "ϕ₂", "d": "\N{MICRO SIGN}\N{COMBINING MACRON}"}
+    declared = {name: reliab.parameter(symbol, name, default=0.5) for name, symbol in symbols.items()}
+    own = rule(lambda self, _, n: [Move(0, 0, self.a * self.b * self.c * self.d + 1e-7**self.b)], **declared)
+    assert r"{\gamma}b\phi_{2}\bar{\mu}+(1{\times}10^{-7})^{b}" in shown(reliab.system(own, **FLEET))
+
+
 def test_a_parameter_that_cannot_be_a_symbol_is_a_number_and_the_others_stay():
     def moves(self, phase, failed):
         return [Move(0, failed - 1, self.repair_rate * math.exp(-self.a))] if failed else []

@@ -2,7 +2,6 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable
 
 from IPython.display import Markdown, display
 
@@ -15,6 +14,7 @@ from reliab.models.fleet import Losses
 from reliab.models.system import System
 
 MOST_TRANSITIONS = 20_000
+MOST_ROWS = 8  # in one block, which cannot break across the pages of a PDF
 GREEK = "[α-ξπρσ-ωΓΔΘΛΞΠΣΦΨΩ]"  # the letters that TeX has a command for
 
 
@@ -87,12 +87,15 @@ def _set_out(system: System, forward: ForwardEquations, long_run: bool) -> str:
     return "\n\n".join(parts)
 
 
-def _aligned(rows: Iterable[str]) -> str:
-    return _with_commands("$$\\begin{aligned}\n" + " \\\\\n".join(rows) + "\n\\end{aligned}$$")
+def _aligned(rows: list[str]) -> str:
+    blocks = (" \\\\\n".join(rows[start : start + MOST_ROWS]) for start in range(0, len(rows), MOST_ROWS))
+    return _with_commands("\n\n".join(f"$$\\begin{{aligned}}\n{block}\n\\end{{aligned}}$$" for block in blocks))
 
 
 def _with_commands(tex: str) -> str:
-    """Plain LaTeX cannot read a Greek letter."""
+    """Plain LaTeX cannot read Greek letters, small digits, or a bar that is typed as an accent."""
+    tex = re.sub("[₀-₉]+", r"_{\g<0>}", re.sub("[⁰¹²³⁴-⁹]+", r"^{\g<0>}", tex))
+    tex = re.sub("(.)\N{COMBINING MACRON}", r"\\bar{\1}", unicodedata.normalize("NFKD", tex))
 
     def command(letter: re.Match[str]) -> str:
         name = unicodedata.name(letter[0]).split()[-1].lower().replace("lamda", "lambda").replace("epsi", "varepsi")

@@ -5,8 +5,8 @@ A level is written either as an integer, in the equation of that level alone, or
 
 import re
 from collections import Counter, defaultdict
-from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
-from functools import cache
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from functools import cache, partial
 from itertools import groupby
 from typing import Any
 
@@ -66,13 +66,12 @@ class ForwardEquations:
             self.λ, lambda n: [(to, x) for to, x in self._rule.failures(None, n) if to != n + 1]
         ):
             yield self.λ, "When several units fail at once, the fleet goes", rows
-        for kind, name in self._fans.items():
+        for (phase, *_), name in self._fans.items():
+            yield name, "The policy can take the system", self._definitions(name, partial(self._fan, name, phase))
 
-            def rates(n: int, kind: Any = kind) -> list[tuple[int, Symbol]]:
-                moves = self._rule.moves(kind[0], n) if (kind[0], n) in self._rule.sources else []
-                return [(to[1], x) for to, x in moves if _kind(kind[0], to, x) == kind and to != (kind[0], n)]
-
-            yield name, "The policy can take the system", self._definitions(name, rates)
+    def _fan(self, name: str, phase: Phase, level: int) -> list[tuple[int, Symbol]]:
+        moves = self._by_fan(phase, level) if (phase, level) in self._rule.sources else []
+        return [(to[1], rate) for fan, to, rate in moves if fan == name]
 
     def _definitions(self, name: str, rates_at: Callable[[int], list[tuple[int, Symbol]]]) -> list[str]:
         def rows_by(step_or_target: Callable[[Level, int], int]) -> list[str]:
@@ -149,12 +148,14 @@ class ForwardEquations:
         return {target: ["+".join(plain), "+".join(dict.fromkeys(named))] for target, (plain, named) in rates.items()}
 
     def _moves(self, phase: Phase, level: int) -> list[tuple[State, Symbol]]:
-        moves = []
-        for to, rate in self._rule.moves(phase, level):
-            if to != (phase, level):
-                fan = self._fans.get(_kind(phase, to, rate))
-                moves.append((to, Symbol(_name(fan, level, to[1]), 1) if fan else rate))
-        return moves
+        moves = self._by_fan(phase, level)
+        return [(to, Symbol(_name(fan, level, to[1]), 1) if fan else rate) for fan, to, rate in moves]
+
+    def _by_fan(self, phase: Phase, level: int) -> list[tuple[str | None, State, Symbol]]:
+        """The moves that leave a state, each with the name of its fan, however the level is written."""
+        fans = [self._fans.get(_kind(phase, *move)) for move in self._rule.moves(phase, int(level))]
+        moves = zip(fans, self._rule.moves(phase, level), strict=True)
+        return [(fan, to, rate) for fan, (to, rate) in moves if to != (phase, level)]
 
     def _span(self, run: list[int]) -> str:
         return rf"{run[0]} \le {self.n} \le {run[-1]}" if len(run) > 1 else f"{self.n} = {run[0]}"
@@ -163,9 +164,9 @@ class ForwardEquations:
         return f"P_{{{self.numbers[phase]},{_tex(level)}}}" if len(self.numbers) > 1 else f"P_{{{_tex(level)}}}"
 
 
-def _kind(phase: Phase, target: State, rate: Symbol) -> Hashable:
+def _kind(phase: Phase, target: State, rate: Symbol) -> tuple[Phase, Phase, frozenset[str]]:
     """Moves are of one kind if they join the same phases, and their rates have the same letters."""
-    return phase, target[0], frozenset(filter(str.isalpha, str(rate))) - set(LEVELS + INDICES)
+    return phase, target[0], frozenset(filter(str.isalpha, str(rate)))
 
 
 def _name(letter: str, level: int, after: int) -> str:
@@ -196,4 +197,4 @@ def _times(rate: str, probability: str) -> str:
 
 
 def _tex(value: object) -> str:
-    return str(value).replace("{+}", "+").replace("{-}", "-")
+    return str(value).replace("{+}", "+").replace("{-}", "-").replace("+-", "-")

@@ -17,6 +17,7 @@ class Symbol:
     @classmethod
     def named(cls, symbol: str, value: float) -> "Symbol":
         base, _, subscript = symbol.replace("′", "'").partition("_")
+        base = f"{{{base}}}" if base.startswith("\\") else base  # or a TeX command would run into the next letter
         return cls(f"{base}_{{{subscript}}}" if subscript else base, value)
 
     def __str__(self) -> str:
@@ -64,7 +65,7 @@ class Symbol:
     def __pow__(self, power: "Symbol | float") -> "Symbol":
         if power in (0, 1) and not isinstance(power, Level):
             return self if power else lift(1)
-        is_single = not self.body or re.fullmatch(r".(_\{\w*\})?", str(self))
+        is_single = re.fullmatch(r"[\d.]+|.(_\{\w*\})?", str(self))
         base = self if is_single else f"({self})"
         return Symbol(f"{base}^{{{lift(power)}}}", self.value ** lift(power).value)
 
