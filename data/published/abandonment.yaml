@@ -32,7 +32,13 @@ errata:
     finding: >-
       It has 1 − pⁿ, whereas the chance that a visit takes at least one unit is 1 − (1 − p)ⁿ. The tables follow the
       equation.
-  - where: Eqs. 2.7 and 2.11
-    finding: Eq. 2.7 has P(1, L − 2) for P(0, L − 2), and eq. 2.11 lacks a plus sign.
+  - where: Eq. 2.7
+    finding: It has P(1, L − 2) for P(0, L − 2). The matrix of §2.7 has the model's term.
+  - where: Eq. 2.11
+    finding: Our copy has no plus sign before the sum, which may be a fault of the scan. With it, the equation is the model's.
+  - where: The matrix of §2.7
+    finding: >-
+      It is sI + Qᵀ for the generator Q, with entries such as −4.7 + s. Eq. 2.15 and Tables 2.1 to 2.4 need sI − Qᵀ, in
+      which every rate has the opposite sign.
   - where: Figures 2.8 to 2.13
     finding: §2.8 counts them but describes none, and our copy has no captions for them, so they are not redrawn.

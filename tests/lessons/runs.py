@@ -13,6 +13,7 @@ from tests.helpers import ROOT, as_options, shown_text
 
 NAMES_THE_CASE = re.compile(r"(chapter|paper|lesson)'s (own )?(values|case)|published (values|case)")
 FLEET = {"units": 4, "failure_rate": 1e-4, "repair_rate": 0.05, "vacation_end_rate": 0.01, "mission_time": 8760}
+OF_A_WORKED_EXAMPLE = {"fig-2-01.png"}  # chapter 2's own small system, which is not the reader's
 
 
 class Run:
@@ -29,7 +30,7 @@ class Run:
         words = self.text + " ".join(cell.source for cell in notebook.cells if cell.cell_type == "markdown")
         assert not NAMES_THE_CASE.search(words) and "What to take away" not in words
         drawn = {name for name in self.files if name.endswith(".png")}
-        assert drawn == {file.name for file in (ROOT / "figures" / paper).iterdir()}
+        assert drawn == {file.name for file in (ROOT / "figures" / paper).iterdir()} - OF_A_WORKED_EXAMPLE
 
     def system(self, policy, **more):
         known = reliab.Fleet.declared | reliab.POLICIES[policy].declared

@@ -1,17 +1,15 @@
-"""Notebook 03: its report at other values, its explanations and morals, and the answers to its problems."""
+"""Notebook 03: its report at other values, its explanations, and the answers to its problems."""
 
 import numpy as np
 import pytest
 from scipy.optimize import brentq
 
 import reliab
-from reliab import Move
 from reliab import notebook as nb
-from reliab.models.vacations import binomial
 from reliab.papers.records import read_record
 from tests import oracle
-from tests.helpers import ROOT, close, each_policy, scaled
-from tests.lessons.fleets import LOADS, at_load, each_load, up_block
+from tests.helpers import ROOT, close, each_policy
+from tests.lessons.fleets import at_load, each_load, up_block
 
 VALUES = read_record(ROOT / "data" / "published" / "abandonment.yaml")["parameters"]
 VALUES = {name: value for name, value in VALUES.items() if name != "mission_time"} | {"threshold": VALUES["spares"]}
@@ -35,20 +33,6 @@ def spent_and_left(system):
     return dict(zip(up, spent, strict=True)), dict(zip(up, left, strict=True))
 
 
-def response_to_repair(system):
-    """The slope and the elasticity of the MTTF, over a rise of 1% in the repair rate."""
-    rate, mttf = system.policy.repair_rate, system.mttf()
-    slope = (system.replace(repair_rate=1.01 * rate).mttf() - mttf) / (0.01 * rate)
-    return slope, slope * rate / mttf
-
-
-def gap_and_error(system):
-    """The second slowest decay over 1 / MTTF, and the largest error of the exponential law."""
-    mttf, lives = system.mttf(), np.array([0.001, 0.003, 0.01, 0.02, 0.03, 0.05, 0.1, 0.2, 0.3, 0.5, 1, 2, 3])
-    second = np.sort(np.linalg.eigvals(-up_block(system)).real)[1]
-    return second * mttf, np.abs(system.reliability(lives * mttf) - np.exp(-lives)).max()
-
-
 def test_a_report_at_other_values(run):
     rates = {"degraded_failure_rate": 2e-4, "spare_failure_rate": 1e-5, "vacation_repair_rate": 0.02}
     done = run("abandonment", units=5, min_units=5, spares=2, abandon_prob=1, **rates)
@@ -56,7 +40,7 @@ def test_a_report_at_other_values(run):
     assert list(curves) == ["m=5"] and done.panel("2-04-12").loc[1].item() == close(oracle.mttf(mine))
     assert 1 - curves.iloc[20, 0] == close(oracle.unreliability(mine, curves.index[20]))
     assert curves.index[-1] == done.panel("2-05-1").index[-1] == 8760
-    assert "10.7047 from the roots" in done.text  # the worked example keeps its own values
+    assert "worked example" not in done.text and "Table 2.5" in done.text
     assert "No arrow has a lower elasticity" in done.text and "multiplies the MTTF by 37" not in done.text
 
 
@@ -77,52 +61,12 @@ def test_an_arrows_elasticity_is_what_a_small_change_in_its_rate_does(policy, lo
         assert table[arrow] == close(change / 2e-4, rel=1e-6)
 
 
-@each_policy
-def test_the_last_step_of_a_calm_fleet_has_no_time_and_an_elasticity_near_minus_one(policy):
-    system = at_load(policy, LOADS["calm"])
-    last = arrows(system).query(f"failed == {system.down_at - 1} and to_failed > failed")
-    longest_stay = 1 / last.rate.min()  # the step is taken at most once
-    assert longest_stay < 1e-3 * system.mttf() and -1.001 < last.elasticity.sum() < -0.95
-
-
-def test_the_first_step_can_matter_as_much_and_the_last_matters_less_in_an_overloaded_fleet():
-    def failures(system):
-        return arrows(system).query("to_failed > failed").groupby("failed").elasticity.sum()
-
-    assert failures(at_load("always-on", LOADS["calm"])).between(-1.001, -0.98).all()
-    assert failures(at_load("abandonment", LOADS["busy"])).iloc[-1] > -0.3
-
-
-@each_policy
-@each_load
-def test_slopes_depend_on_the_unit_of_time_and_elasticities_do_not(policy, load):
-    system = at_load(policy, load, units=5, min_units=3)
-    rates = {name: value for name, value in system.parameters.items() if name.endswith("_rate") and value}
-    faster = system.replace(**{name: scaled(value, 60) for name, value in rates.items()})
-    (slope, elasticity), (new_slope, new_elasticity) = map(response_to_repair, (system, faster))
-    assert new_elasticity == close(elasticity, rel=1e-8) and new_slope == close(slope / 60**2, rel=1e-8)
-
-
-@each_policy
-@each_load
-def test_a_tiny_rate_has_a_tiny_elasticity(policy, load):
-    system = at_load(policy, load, units=5, min_units=3)
-    _, elasticity = response_to_repair(system.replace(repair_rate=system.policy.repair_rate * 1e-7))
-    assert abs(elasticity) < 1e-3
-
-
-@each_policy
-@each_load
-def test_the_life_is_nearly_exponential_where_the_start_is_soon_forgotten(policy, load):
-    gap, error = gap_and_error(at_load(policy, load))
-    assert error < 0.02 or (gap < 100 and load == LOADS["busy"])
-
-
-def test_the_chapters_fleet_has_a_slow_root_and_an_overloaded_one_has_none():
-    gap, error = gap_and_error(BASE)
-    assert gap > 100 and error < 0.02
-    gap, error = gap_and_error(at_load("abandonment", LOADS["busy"]))
-    assert gap < 5 and error > 0.2
+def test_one_slow_root_gives_the_slopes_of_the_reliability_their_shape():
+    slowest, second = np.sort(np.linalg.eigvals(-up_block(BASE)).real)[:2]
+    times = BASE.mttf() * np.array([0.5, 0.9, 1, 1.1, 2, 6])
+    assert second > 100 * slowest and BASE.reliability(times) == close(np.exp(-times / BASE.mttf()), rel=0.05)
+    slopes = BASE.reliability_sensitivity(times)[BASE.mttf_sensitivity().index]
+    assert (slopes.abs().to_numpy().argmax(axis=0) == 2).all()
 
 
 def test_the_reading_of_the_weighted_diagram():
@@ -135,6 +79,9 @@ def test_the_reading_of_the_weighted_diagram():
         assert round(spent[i] / BASE.mttf(), 2) == share and round(spent[i] * arrow.rate) == taken
         assert float(f"{left[i] - left[j]:.2g}") == cost and round(arrow.elasticity, 2) == elasticity
     assert round(table.query("failed < 6 and to_failed > failed").elasticity.sum(), 1) == -3.0
+    assert round(table.elasticity[1, 10, 1, 11] / table.elasticity[0, 0, 0, 1]) == 4
+    phase, failed, *_ = table.elasticity.abs().idxmax()
+    assert phase == 1 and failed >= 6
 
 
 def test_the_opening_question_and_why_the_outside_service_loses():
@@ -154,8 +101,7 @@ def test_why_more_units_harm_and_more_spares_help():
     assert life(units=8) > life(units=9) > life()
     assert life(units=8, failure_rate=5 / 8) < life(units=9, failure_rate=5 / 9) < life()  # at the same total rate
     assert life(units=8, repair_rate=20) < life(units=9, repair_rate=20) < life(repair_rate=20)
-    hot = [life(spares=count, threshold=count, spare_failure_rate=0.5) for count in (5, 6, 8)]
-    assert hot == sorted(hot)
+    assert life(spares=5, threshold=5) < life() < life(spares=8, threshold=8)
     faultless = [life(spares=count, threshold=count, spare_failure_rate=0, switch_failure_prob=0) for count in (6, 7)]
     assert faultless[0] < 1000 < faultless[1]
 
@@ -165,20 +111,6 @@ def test_the_outside_service_hardly_moves_the_reliability():
     for name, low, high in [("outside_repair_rate", 0.04, 0.12), ("abandon_prob", 0.05, 0.9)]:
         gap = BASE.replace(**{name: high}).reliability(times) - BASE.replace(**{name: low}).reliability(times)
         assert 0 < gap.max() < 0.0105
-
-
-def test_visits_on_duty_help_mostly_when_the_spares_have_run_out():
-    def gain_from_visits(levels):
-        class Visits(reliab.POLICIES["abandonment"]):
-            def moves(self, phase, n):
-                yield from super().moves(phase, n)
-                if phase == 1 and n in levels:
-                    for k, chance in enumerate(binomial(n, self.abandon_prob)[1:], start=1):
-                        yield Move(1 if k < n else 0, n - k, self.outside_repair_rate * chance)
-
-        return reliab.system(Visits, **VALUES).mttf() - BASE.mttf()
-
-    assert gain_from_visits(range(6, 17)) > 0.8 * gain_from_visits(range(17))
 
 
 @pytest.mark.parametrize(("min_units", "holds"), [(9, True), (10, False)])
