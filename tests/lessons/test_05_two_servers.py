@@ -1,4 +1,4 @@
-"""Notebook 05: its report at other values, its explanations and morals, and the answers to its problems."""
+"""Notebook 05: its report at other values, its numbers and explanations, and the answers to its problems."""
 
 import nbformat
 import numpy as np
@@ -9,23 +9,23 @@ import reliab
 from reliab import notebook as nb
 from reliab.papers.records import read_record
 from tests import oracle
-from tests.helpers import ROOT, close, each_policy, example, scaled
-from tests.lessons.fleets import LOADS, at_load, each_load, up_block
+from tests.helpers import ROOT, close, scaled
+from tests.lessons.fleets import up_block
 
 VALUES = read_record(ROOT / "data" / "published" / "two-servers.yaml")["parameters"]
 BASE = reliab.system("two-servers", **{name: x for name, x in VALUES.items() if not name.endswith("_time")})
-CALM = BASE.replace(failure_rate=0.02, common_cause_rate=0.1, spare_failure_rate=[0.01, 0.02, 0.03])
-CALM = CALM.replace(switch_failure_prob=0.01, finish_prob=0.5, breakdown_rate=0.01, recovery_rate=1.5)
+SECOND_SET = BASE.replace(failure_rate=0.02, common_cause_rate=0.1, spare_failure_rate=[0.01, 0.02, 0.03])
+SECOND_SET = SECOND_SET.replace(switch_failure_prob=0.01, finish_prob=0.5, breakdown_rate=0.01, recovery_rate=1.5)
 ALWAYS_THERE = {"threshold": 1, "vacation_end_rate": 1e5, "breakdown_rate": 0}
-BOTH = 2
+BOTH, OPTIONAL = 2, 3
 
 
 @pytest.fixture(scope="module")
 def lesson():
-    """The functions with which the notebook runs and judges the paper's method."""
+    """The functions with which the notebook runs the paper's method."""
     variables = {"np": np}
     for cell in nbformat.read(ROOT / "notebooks" / "05_two_servers.ipynb", 4).cells:
-        if cell.source.startswith(("def solve(", "def verdict(")):
+        if cell.source.startswith("def up_block("):
             exec(cell.source, variables)
     return variables
 
@@ -41,11 +41,8 @@ def life_left(system):
 
 
 def shares_of_life(system):
-    """From a chain that starts afresh after each failure, which keeps its digits in a calm fleet."""
-    down = [state for state in system.chain.states if state[1] >= system.down_at]
-    moves = system.chain.transitions() + [(state, system.start, 1.0) for state in down]
-    chances = reliab.Chain.from_transitions(moves, system.start).steady_state().drop(down)
-    return chances / chances.sum()
+    """By level, as the notebook finds them."""
+    return -nb.elasticity_diagram(system).data.groupby("failed").elasticity.sum()
 
 
 def failure_elasticities(system):
@@ -64,28 +61,17 @@ def test_a_report_at_other_values(run):
     assert done.panel("10-2").loc[2e-5, "λ_c=0"] == close(oracle.mttf(mine))
     assert done.panel("06-1").loc[0.05, "α=1.5"] == close(oracle.unreliability(mine, 8760), 1e-6)
     assert done.panel("04-1").index[-1] == done.panel("04-3").index[-1] == 8760
-    assert f"the solver gives {oracle.mttf(mine):.6g}" in done.text
-    assert f"the solver gives {oracle.unreliability(mine, 8760):.6g}" in done.text
+    assert "by these methods" not in done.text  # nothing guards them against rounding, so a report leaves them out
 
 
-def test_the_inversion_by_eigenvalues_on_the_papers_model(lesson):
-    block, times = up_block(BASE).to_numpy(), np.array([0, 0.8, 100, 1000, 20_000])
-    assert lesson["by_eigenvalues"](block, times) == pytest.approx(BASE.reliability(times), abs=1e-9)
+def test_the_papers_methods_on_the_papers_model(lesson):
+    block, times = lesson["up_block"](BASE), [0, 0.8, 100, 1000, 20_000]
+    assert lesson["by_linear_solve"](block) == close(BASE.mttf(), 1e-9)
+    assert [lesson["by_eigenvalues"](block, t) for t in times] == pytest.approx(BASE.reliability(times), abs=1e-9)
     roots = np.sort(np.linalg.eigvals(-block))
     assert (len(roots), np.count_nonzero(roots.imag), round(abs(roots[1] / roots[0]), -1)) == (62, 22, 200)
     assert f"{BASE.unreliability(0.8):.0e}" == "4e-16"
-    assert "broken down" in lesson["verdict"](1 - lesson["by_eigenvalues"](block, 0.8), BASE.unreliability(0.8))
-
-
-def test_both_methods_say_when_they_break_down(lesson):
-    safe = BASE.replace(failure_rate=1e-4, degraded_failure_rate=1e-4, common_cause_rate=1e-5)
-    block, verdict = up_block(safe).to_numpy(), lesson["verdict"]
-    assert "broken down" in verdict(lesson["solve"](-block.T, np.eye(len(block))[0]).sum(), safe.mttf())
-    assert "broken down" in verdict(1 - lesson["by_eigenvalues"](block, 1000), safe.unreliability(1000))
-    assert "no finite answer" in verdict(lesson["solve"](np.ones((2, 2)), np.ones(2)).sum(), 1)
-    repeated_root = np.array([[-1.0, 1], [0, -1]])
-    assert "broken down" in verdict(lesson["by_eigenvalues"](repeated_root, 1), 2 / np.e)
-    assert "1.0e-05" in verdict(1.00001, 1) and "below 1e-8" in verdict(1, 1) and "No relative gap" in verdict(1, 0)
+    assert abs((1 - lesson["by_eigenvalues"](block, 0.8)) / BASE.unreliability(0.8) - 1) > 0.01
 
 
 def test_the_equations_hold_at_the_levels_that_the_text_names():
@@ -95,68 +81,31 @@ def test_the_equations_hold_at_the_levels_that_the_text_names():
     assert [n for n in range(9, 17) if sources(n) == {n - 1, n, n + 1}] == list(range(11, 16))
 
 
-@each_policy
-@each_load
-def test_moral_1_the_invariant_holds_at_any_rates_so_it_cannot_detect_wrong_ones(policy, load):
-    system = at_load(policy, load)
-    table = system.measures([0.1, 10])
-    assert (table.expected_spares + table.expected_failed).min() >= system.fleet.total_spares - 1e-12
+@pytest.mark.parametrize("slower", [1, 1e-2, 1e-5])
+def test_the_arrows_out_of_a_level_add_up_to_its_share_of_the_life_however_rare_failures_are(slower):
+    names = ["failure_rate", "degraded_failure_rate", "common_cause_rate", "spare_failure_rate"]
+    system = BASE.replace(**{name: scaled(BASE.parameters[name], slower) for name in names})
+    # A chain that starts afresh after each failure spends its time in the same proportions, and keeps its digits.
+    down = [state for state in system.chain.states if state[1] >= system.down_at]
+    moves = system.chain.transitions() + [(state, system.start, 1.0) for state in down]
+    chances = reliab.Chain.from_transitions(moves, system.start).steady_state().drop(down)
+    expected = (chances / chances.sum()).groupby(level=1).sum()
+    assert shares_of_life(system).to_dict() == pytest.approx(expected.to_dict(), abs=1e-12)
 
 
-@each_policy
-@each_load
-def test_moral_2_the_arrows_out_of_a_state_add_up_to_its_share_but_may_be_far_larger(policy, load):
-    system = at_load(policy, load)
-    shares, arrows = shares_of_life(system), nb.elasticity_diagram(system).data
-    sums = arrows.groupby(["phase", "failed"]).elasticity.sum()
-    assert (-sums).to_dict() == pytest.approx(shares.to_dict(), abs=1e-12)
-    if load == LOADS["calm"]:
-        last = system.down_at - 1
-        assert shares.xs(last, level=1).sum() < 1e-4
-        assert -1.001 < arrows.query("failed == @last and to_failed > failed").elasticity.sum() < -0.95
-
-
-@each_policy
-def test_moral_3_spares_and_their_rate_of_loss_matter_only_if_they_survive(policy):
-    system = example(policy, units=10, min_units=3)
-    repair = system.policy.repair_rate + system.parameters.get("second_repair_rate", 0)
-    doubled = scaled(system.fleet.spares, 2)
-
-    busy = system.replace(failure_rate=3 * repair, degraded_failure_rate=repair / 20)
-    assert gain(busy, spares=doubled) == pytest.approx(1, abs=0.05)
-    assert gain(busy, failure_rate=6 * repair) == pytest.approx(1, abs=0.05)
-    assert gain(busy, degraded_failure_rate=repair / 10) < 0.1
-
-    calm = at_load(policy, LOADS["calm"], units=10, min_units=3)
-    assert gain(calm, spares=doubled) > 10 and gain(calm, failure_rate=2 * calm.fleet.failure_rate) < 0.5
-
-
-def test_moral_3_fails_for_a_stock_so_small_that_a_repairman_leaves():
-    small = BASE.replace(spares=[0, 0, 1])
-    assert gain(small, spares=[0, 0, 2]) > 1.2
-    assert gain(small.replace(**ALWAYS_THERE), spares=[0, 0, 2]) == pytest.approx(1, abs=0.05)
-
-
-@each_policy
-@each_load
-def test_moral_4_what_the_textbook_methods_lose(lesson, policy, load):
-    system = at_load(policy, load)
-    block = up_block(system).to_numpy()
-    stiffness = system.mttf() * np.abs(block).max()
-    error = abs(lesson["solve"](-block, np.ones(len(block)))[0] / system.mttf() - 1)
-    if stiffness < 1e15:
-        assert error < 1e-15 * stiffness
-    if stiffness > 1e20:
-        assert not error < 0.01
-    moment = 1e-4 / np.abs(block).max()
-    assert 0 < system.unreliability(moment) < 1e-17
-    assert "broken down" in lesson["verdict"](1 - lesson["by_eigenvalues"](block, moment), system.unreliability(moment))
+def test_four_of_the_fourteen_parameters_count():
+    elasticities = BASE.mttf_sensitivity(relative=True)
+    assert (len(elasticities), (elasticities.abs() > 0.2).sum(), (elasticities.abs() < 0.06).sum()) == (14, 4, 10)
+    assert [round(elasticities.degraded_failure_rate, 1), round(elasticities.failure_rate, 2)] == [-5.8, -0.04]
+    # It is the quick loss of the spares that makes λ so unimportant.
+    kept = BASE.replace(failure_rate=0.001, common_cause_rate=0, spare_failure_rate=[0, 0, 0])
+    assert kept.mttf_sensitivity(relative=True).failure_rate < -1
 
 
 def test_the_system_lives_at_one_end_and_is_weak_at_the_other():
     spent, failures = time_spent(BASE).groupby(level=1).sum(), failure_elasticities(BASE)
     shares = spent / spent.sum()
-    assert shares_of_life(BASE).groupby(level=1).sum().to_numpy() == close(shares.to_numpy(), 1e-8)
+    assert shares_of_life(BASE).to_numpy() == close(shares.to_numpy(), 1e-8)
     assert [round(shares.loc[9:].sum(), 2), round(shares[9], 2), round(shares[16], 3)] == [0.99, 0.23, 0.005]
     assert failures[[9, 16]].round(2).tolist() == [-0.19, -0.71]
     assert sorted(shares.nlargest(4).index) == [9, 10, 11, 12] and sorted(failures.nsmallest(3).index) == [13, 14, 15]
@@ -167,7 +116,11 @@ def test_the_last_spare_is_a_danger_only_if_switches_fail():
     assert life_left(BASE)[BOTH, 8] < life_left(BASE)[BOTH, 9]
     perfect = life_left(BASE.replace(switch_failure_prob=0))
     assert perfect[BOTH, 8] > perfect[BOTH, 9]
-    assert gain(CALM, common_cause_rate=0.3) < 1 < gain(CALM.replace(switch_failure_prob=0.7), common_cause_rate=0.3)
+    assert (
+        gain(SECOND_SET, common_cause_rate=0.3)
+        < 1
+        < gain(SECOND_SET.replace(switch_failure_prob=0.7), common_cause_rate=0.3)
+    )
 
 
 @pytest.mark.parametrize("change", [{"breakdown_rate": 5}, {"recovery_rate": 0.1}, {"vacation_end_rate": 0.2}])
@@ -184,14 +137,14 @@ def test_switching_acts_throughout_and_slow_recovery_caps_the_reliability():
     assert slow.reliability(1000) < 0.97 and slow.replace(breakdown_rate=0).reliability(1000) > 0.99
 
 
-def test_the_calmer_set():
-    spent = time_spent(CALM)
-    returns = sum(spent[a] * rate for a, b, rate in CALM.chain.transitions() if (a[1], b[1]) == (7, 6))
+def test_the_second_set_of_values():
+    spent = time_spent(SECOND_SET)
+    returns = sum(spent[a] * rate for a, b, rate in SECOND_SET.chain.transitions() if (a[1], b[1]) == (7, 6))
     assert 25 < returns < 26
     assert round(spent.groupby(level=1).sum().loc[:6].sum() / spent.sum(), 2) == 0.01
-    slow, fast = (CALM.replace(second_repair_rate=rate) for rate in (0.05, 0.15))
+    slow, fast = (SECOND_SET.replace(second_repair_rate=rate) for rate in (0.05, 0.15))
     assert round(fast.mttf() / slow.mttf()) == 65
-    assert [round(1 - gain(system, failure_rate=0.04), 2) for system in (slow, CALM, fast)] == [0.02, 0.06, 0.13]
+    assert [round(1 - gain(system, failure_rate=0.04), 2) for system in (slow, SECOND_SET, fast)] == [0.02, 0.06, 0.13]
     assert gain(slow.replace(min_units=10), second_repair_rate=0.15) < 2  # with no races beyond the spares
 
 
@@ -206,6 +159,11 @@ def test_exercise_1_what_more_spares_add():
     assert round(added(BASE), 1) == 2.5 and round(time_to_lose([8, 6, 4]) - time_to_lose([4, 3, 2]), 2) == 1.03
     assert added(BASE.replace(**ALWAYS_THERE)) < 1.2
     assert gain(BASE, units=11) < 1.3 and gain(BASE, min_units=2) > 5  # a race at the near end, and at the far end
+
+
+def test_exercise_4_the_optional_service_is_a_small_part_of_the_life():
+    spent = time_spent(BASE)
+    assert round(spent[OPTIONAL].sum() / spent.sum(), 2) == 0.08
 
 
 def test_problem_a():
