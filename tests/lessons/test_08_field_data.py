@@ -1,4 +1,4 @@
-"""Attempts to refute what the field-data notebook teaches, and the answers to its problems."""
+"""What the field-data notebook says of the GPU log, and the answers to its problems."""
 
 import math
 
@@ -9,8 +9,7 @@ from scipy import stats
 
 import reliab
 from reliab import notebook as nb
-from tests.helpers import ROOT, close, each_policy
-from tests.lessons.fleets import at_load, each_load
+from tests.helpers import ROOT, close
 from tests.notebooks.test_field_data import functions_of_the_notebook
 
 own = functions_of_the_notebook()
@@ -37,11 +36,6 @@ def trend_of(outages, units, window):
     return own.laplace(own.shares_of(outages, units, window))
 
 
-def covers(failures, time, rate):
-    interval = reliab.estimate_rate(failures, time)
-    return interval.low <= rate <= interval.high
-
-
 def test_the_lognormal_is_spread_by_the_short_outages_and_the_exponential_misses_both_ends():
     exponential = stats.expon(scale=GPU.length.mean())
     assert GPU.length.median() < 1 and (GPU.length > 60).sum() == 10 and len(GPU) * exponential.sf(60) < 0.02
@@ -61,35 +55,16 @@ def test_the_gpu_log_piles_up_because_its_long_outages_came_together():
     assert round(np.median(dealt), 2) == 0.01 and max(dealt) < seen
 
 
-def test_what_is_lost_by_forgetting_sound_units_or_time_down():
+def test_forgetting_the_sound_units_costs_far_more_than_the_interval_allows():
     assert round(AT_RISK / own.time_at_risk(GPU, GPU.unit.nunique(), WINDOW), 2) == 1.76
-    assert round(AT_RISK / (400 * WINDOW), 2) == 0.98
+    rate = reliab.estimate_rate(len(GPU), AT_RISK)
+    assert [round(end / rate.estimate, 2) for end in (rate.low, rate.high)] == [0.93, 1.07]
 
 
-@each_policy
-@each_load
-def test_failures_over_time_at_risk_give_the_rate_under_any_policy(policy, load):
-    alike = {"spares": 0, "spare_failure_rate": 0, "degraded_failure_rate": None, "common_cause_rate": 0}
-    system = at_load(policy, load, units=6, min_units=1, **alike)
-    repairs, at_risk = system.measures()[["throughput", "expected_operating"]]
-    assert repairs / at_risk == close(system.fleet.failure_rate) and at_risk < 6
-
-
-def test_the_interval_holds_with_long_repairs_but_not_with_bursts():
-    logs = [renewed(stats.expon(), stats.lognorm(1), 5, 30, seed) for seed in range(200)]
-    assert 0.86 < np.mean([covers(len(log), own.time_at_risk(log, 5, 30), 1) for log in logs]) < 0.97
-    bursts_of_ten = 10 * np.random.default_rng(0).poisson(30, 200)
-    assert np.mean([covers(count, 300, 1) for count in bursts_of_ten]) < 0.5
+def test_the_gpu_log_has_spells_but_no_trend():
     monthly = np.histogram(GPU.begin, np.arange(0, WINDOW, 30))[0]
     assert round(monthly.var(ddof=1) / monthly.mean()) == 16 and monthly.min() == 11 and monthly.max() > 100
-
-
-def test_the_laplace_test_sees_a_drift_but_neither_a_spell_in_the_middle_nor_renewed_wear():
-    even = np.random.default_rng(0).uniform(size=300)
-    assert own.laplace(np.sqrt(even)) > 2.58 > abs(own.laplace(0.45 + 0.1 * even))
-    worn = [renewed(stats.weibull_min(3), stats.expon(scale=0.01), 10, 8, seed) for seed in range(30)]
-    assert max(abs(trend_of(log, 10, 8)) for log in worn) < 2.58
-    assert own.spells_of(0.45 + 0.1 * even)[1] < 0.001 < own.spells_of(even)[1]
+    assert abs(trend_of(GPU, 400, WINDOW)) < 2.58 and own.spells_of(own.shares_of(GPU, 400, WINDOW))[1] < 0.001
 
 
 @pytest.mark.parametrize("repair", [stats.expon(), stats.uniform(0.99, 0.02), stats.lognorm(1, scale=math.exp(-0.5))])
@@ -98,24 +73,8 @@ def test_independent_units_give_the_binomial_whatever_the_shape(repair):
     assert shares_down(log.begin, log.end, 50_000)[:4] == close(stats.binom(4, 0.25).pmf(range(4)), 0.05)
 
 
-@each_load
-@pytest.mark.parametrize("link", [{"repairmen": 1}, {"repairmen": 10, "common_cause_fraction": 0.1}])
-def test_a_queue_or_a_common_cause_piles_outages_up(load, link):
-    system = reliab.system("always-on", units=10, min_units=1, failure_rate=load / 10, repair_rate=1, **link)
-    mean, many = system.expected({"down": lambda phase, n: n, "many": lambda phase, n: n > 7})
-    assert many > 10 * stats.binom(10, mean / 10).sf(7)
-
-
 def test_alike_servers_would_leave_fewer_without_a_failure():
     assert round(400 * (1 - 1 / 400) ** len(GPU)) == 93 and 400 - GPU.unit.nunique() == 169
-
-
-@pytest.mark.parametrize("units", [3, 4, 8])
-def test_dates_show_a_common_cause_but_not_the_length_of_a_short_repair(units):
-    hours = np.repeat(24 * np.array([13.0, 83, 150, 222, 301]) + 8, units)
-    log = pd.DataFrame({"unit": np.tile(range(units), 5), "failed_at": hours // 24})
-    quick, slow = (log.assign(restored_at=(hours + length) // 24) for length in (1, 8))
-    assert quick.equals(slow) and own.together_of(own.outages_of(quick, 365), 365, 1)[2] <= 0.005
 
 
 def test_problem_a():

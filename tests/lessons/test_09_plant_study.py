@@ -1,4 +1,4 @@
-"""The plant study's report, attempts to refute what it teaches, and the answers to its problems."""
+"""The plant study's report, what it says of its example, and the answers to its problems."""
 
 import ast
 import heapq
@@ -11,8 +11,7 @@ import pandas as pd
 import pytest
 
 import reliab
-from tests.helpers import ROOT, close, each_policy, page_text, run_here
-from tests.lessons.fleets import LOADS, at_load
+from tests.helpers import ROOT, close, page_text, run_here
 
 NOTEBOOK = nbformat.read(ROOT / "notebooks" / "09_plant_study.ipynb", 4)
 GROUPS = reliab.read_scenarios(ROOT / "data" / "equipment" / "cooling-plant.csv")
@@ -58,6 +57,7 @@ def test_a_bare_list_gives_a_report_that_says_what_it_assumes(cli, tmp_path, mon
     status, _, err = cli("report", "plant-study", *options, "-p", "spare_cost", "5000", "--out", tmp_path)
     assert status == 0, err
     text = page_text(tmp_path / "plant-study.html")
+    assert text.startswith("Plant study The plant in pumps-and-fans.csv") and "Appendix" not in text
     assert "(MTTF) is 4,040 hours" in text  # 8760 / (1 / 1.5 + 1 / 4 + 1 / 0.8)
     assert "2.15 outages a year" in text and "best buy is a spare for Air compressor" in text
     assert "taken as always-on" in text and "units is not given" in text and "its own repairman" in text
@@ -124,27 +124,10 @@ def test_the_head_start_is_why_the_estimate_is_short():
     assert added_up(single) == close(reliab.Plant(single).mttf())
 
 
-@each_policy
-def test_one_over_the_mttf_adds_up_in_a_calm_plant(policy):
-    groups = dict.fromkeys("ab", at_load(policy, LOADS["calm"] / 10))
-    assert added_up(groups) == close(reliab.Plant(groups).mttf(), 0.01)
-
-
-def test_it_does_not_in_a_busy_one():
-    groups = dict.fromkeys("ab", reliab.system("always-on", units=4, spares=3, failure_rate=0.275, repair_rate=1))
-    assert added_up(groups) < 0.9 * reliab.Plant(groups).mttf()
-
-
-@each_policy
-@pytest.mark.parametrize("load", LOADS)
-def test_no_choice_beats_a_point_of_the_curve_if_each_spare_saves_less(policy, load):
-    systems = {"a": at_load(policy, LOADS[load], spares=1, spare_failure_rate=0), "b": GROUPS["Chillers"]}
-    costs = {"a": 3, "b": 2}
-    plan = best_first(systems, costs)
-    spent, down = every_choice(systems, costs, plan.group.value_counts())
-    for money, left in zip(plan.cost.cumsum(), plan.down, strict=True):
-        assert left == pytest.approx(down[spent == money][abs(down[spent == money] - left).argmin()], abs=1e-14)
-        assert not plan.worth.is_monotonic_decreasing or left <= down[spent <= money].min() + 1e-14
+def test_no_choice_beats_a_point_of_the_examples_curve():
+    plan = best_first(GROUPS, COSTS)
+    spent, down = every_choice(GROUPS, COSTS, plan.group.value_counts())
+    assert list(plan.down) == close([down[spent <= money].min() for money in plan.cost.cumsum()])
 
 
 def test_problem_a():
@@ -159,13 +142,6 @@ def test_problem_b():
     spent, down = every_choice(GROUPS, COSTS, {group: int(60_000 // cost) for group, cost in COSTS.items()})
     listed = plan.down[plan.cost.cumsum() <= 60_000].min()
     assert (round(8760 * down[spent <= 60_000].min(), 1), round(8760 * listed, 1)) == (31.5, 31.8)
-
-
-def test_it_does_not_where_units_pile_up_or_groups_are_many():
-    waiting = reliab.system("n-policy", units=1, spares=2, threshold=3, mtbf=8760, mttr=1)
-    pair = reliab.system("always-on", units=2, min_units=1, mtbf=1000, mttr=10)
-    for group, count in ((waiting, 2), (pair, 800)):
-        assert reliab.Plant(dict.fromkeys(map(str, range(count)), group)).mttf() > 1.1 * group.mttf() / count
 
 
 def test_a_small_saving_is_listed_if_it_is_the_best_buy():

@@ -45,8 +45,8 @@ def run(**values):
     said, display = [], mock.Mock()
     with warnings.catch_warnings(action="error"), collecting():
         variables = run_cells(NOTEBOOK, values, said, display=display)
-    top = display.return_value.update.call_args.args[0].data
-    top, text = (" ".join(words.replace("\\", "").split()) for words in (top, " ".join([top, *said])))
+    top = variables["first_page"]
+    top, text = (" ".join(words.replace("\\", "").split()) for words in (top, " ".join(said)))
     words = [word for word, _ in variables["verdicts"].values()]
     assert top.count("no evidence against it was found") == 1
     assert " nan" not in text and " inf " not in text
@@ -336,6 +336,7 @@ def test_a_report_on_a_relative_path_notices_a_changed_log(cli, tmp_path, monkey
     status, out, err = cli(*command)
     text = page_text(Path(out.strip()))
     assert status == 0 and text.startswith("Verdict on my <log>.csv") and "6.417 days" in text, err
+    assert text.index("A steady rate") < text.index("How the file was read") and "Appendix" not in text
     assert "A steady rate: could not be tested" in text and "03/04/2025 10:00" in text and "3 Apr 2025 10:00" in text
     status, swept, err = cli("sweep", "out/field-data-scenario.csv")
     assert status == 0 and "Fleet of my <log>" in swept and "A steady rate: could not be tested" in swept, err
