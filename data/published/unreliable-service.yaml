@@ -28,7 +28,7 @@ errata:
   - where: §8.6.1
     finding: >-
       As printed, state K absorbs, so the steady state is the failed system. The cost tables come out when level K
-      keeps all four phases and repair goes on there.
+      keeps all four phases, repair goes on there, and the sums of the cost include it.
   - where: Eq. 8.45
     finding: It sums P(0, n) over n = 0 to T. The cost tables come out with the sum over n = 1 to K.
   - where: Eq. 8.48
@@ -39,10 +39,22 @@ errata:
     finding: C_1 multiplies μ_b and C_2 multiplies μ_v, here and in the tables. The list above it has them swapped.
   - where: §8.7
     finding: We read the search range "(0.8]" as (0, 8].
-  - where: Eqs. 8.4, 8.33, 8.34 and 8.39 to 8.41
+  - where: Eq. 8.4
+    finding: It has λ where the failure rate at K − 1 failed units is meant.
+  - where: Eqs. 8.33 and 8.34
+    finding: They have P(0, n) for P(1, n), on the left and in the first term on the right.
+  - where: Eqs. 8.39 and 8.40
+    finding: Eq. 8.39 has P(3, n) for P(3, 1), and eq. 8.40 has P(3, 2) for P(3, n − 1).
+  - where: Eq. 8.41
+    finding: It has the failures in phases 0 and 1, and leaves out those in phases 2 and 3.
+  - where: §8.2 and §8.6.1
     finding: >-
-      Eq. 8.4 has λ for the failure rate at K − 1, the next four have wrong subscripts, and eq. 8.41 lists two of the
-      four phases in which a unit can fail.
+      The generators have a row for each state that is left, so their products with the column vector Y need the
+      transpose. The last two rows of the tridiagonal block of Q_1 are numbered K − 1 and K, where its order is K − 1.
+  - where: §8.4
+    finding: >-
+      The blocks C_2 and C_3 of Q_3 are illegible in our copy. Eq. 8.37 is there in two overlapping pieces, which we
+      joined.
   - where: Table 8.1
     finding: >-
       Our copy has lost the labels M, S and T = 6, which are inferred from the match, and the last μ_v. Six μ_v values

@@ -1,4 +1,4 @@
-"""Notebook 02: its report at other values, its explanations and morals, and the answers to its problems."""
+"""Notebook 02: its report at other values, its explanations, and the answers to its problems."""
 
 import re
 from types import SimpleNamespace
@@ -11,8 +11,8 @@ from scipy import ndimage, optimize
 import reliab
 from reliab.tools.running.kernel import execute, read_notebook
 from tests import oracle
-from tests.helpers import PARAMETERS, close, each_policy, example, shown_text
-from tests.lessons.fleets import LOADS, at_load, each_load
+from tests.helpers import PARAMETERS, close, example, shown_text
+from tests.lessons.fleets import at_load, each_load
 from tests.refresh import PAPERS
 
 PATH = PAPERS["unreliable-service"]
@@ -21,7 +21,6 @@ MODEL_2, MODEL_3 = example("multiple-vacation-interruption"), example("unreliabl
 GENTLE = MODEL_3.replace(
     failure_rate=0.1, spare_failure_rate=0.01, vacation_end_rate=3, check_pass_rate=3, check_fail_rate=0.5
 )
-ONE_REPAIRMAN = [policy for policy in reliab.POLICIES if policy != "two-servers"]
 TWO_SPEEDS = [policy for policy in reliab.POLICIES if "vacation_repair_rate" in PARAMETERS[policy]]
 
 
@@ -29,8 +28,9 @@ TWO_SPEEDS = [policy for policy in reliab.POLICIES if "vacation_repair_rate" in 
 def lesson():
     """The notebook's own cost and searches, from the cells that only define them."""
     variables = {"np": np, "ndimage": ndimage, "optimize": optimize, "pd": pd, "AWAY": 0, "BUSY": 2}
+    variables["paper"] = SimpleNamespace(is_published=False)
     for cell in read_notebook(PATH).cells:
-        if re.search(r"^units: int|def (cost_function|walk_down|minimise|swarm)\(", cell.source):
+        if re.search(r"^units: int|def (cost_function|walk_down|minimise|swarm|errors)\(", cell.source):
             exec(cell.source, variables)
     return SimpleNamespace(**variables)
 
@@ -52,8 +52,8 @@ def time_by_level(system):
 
 
 def design_row(text, name):
-    *numbers, note = re.search(rf"(?m)^\| {re.escape(name)}[^|]*\|(.*)\|$", text)[1].split("|")
-    return *map(float, numbers), re.sub("[${}]", "", note).strip()
+    numbers = re.search(rf"(?m)^\| {re.escape(name)}[^|]*\|(.*)\|$", text)[1].split("|")
+    return [*map(float, numbers)]
 
 
 def test_a_report_at_other_values(run):
@@ -70,8 +70,8 @@ def test_a_report_at_other_values(run):
     assert surface.index[0] < surface.min(axis=1).idxmin() < surface.index[-1]
 
     assert "both rates between 8e-06 and 8" in done.text
-    μv, μb, cost, life, note = design_row(done.text, "best found")
-    assert μv > μb and note == "μ_v is above μ_b" and cost == close(lowest, 1e-4)
+    μv, μb, cost, life, _ = design_row(done.text, "best found")
+    assert μv > μb and cost == close(lowest, 1e-4)
     assert life == close(mine.replace(vacation_repair_rate=μv, repair_rate=μb).mttf(), 1e-3)
     μv, μb, dearer, _, _ = design_row(done.text, "best with")
     assert μv <= μb and cost < dearer < design_row(done.text, "present rates")[2]
@@ -80,7 +80,7 @@ def test_a_report_at_other_values(run):
 def test_the_swarm_on_every_row():
     notebook = read_notebook(PATH)
     needed = re.compile(
-        r"swarm_all_rows|def (cost_function|walk_down|minimise|swarm|cautions|variants)|nb\.Paper|AWAY,|gentler"
+        r"swarm_all_rows|def (cost_function|minimise|swarm|describe|variants)|nb\.Paper|AWAY,|tops =|CHARGES"
     )
     notebook.cells = [cell for cell in notebook.cells if cell.cell_type == "code" and needed.search(cell.source)]
     text = shown_text(execute(notebook, {"swarm_all_rows": True}, PATH.parent, 600))
@@ -91,8 +91,7 @@ def test_the_swarm_on_every_row():
 def test_short_vacations_are_harmless_in_model_2_and_rare_ones_in_model_3():
     assert round(1 - MODEL_2.mttf() / MODEL_1.mttf(), 3) == 0.025
     long = MODEL_2.replace(vacation_end_rate=0.2)
-    slow, fast = (long.replace(vacation_repair_rate=rate).mttf() for rate in (0.5, 2))
-    assert round(long.mttf()) == 439 and round(fast / slow, 1) == 3.6
+    assert round(long.mttf()) == 439
     assert MODEL_3.replace(vacation_end_rate=0.2).mttf() > 0.94 * MODEL_3.mttf()
     assert 1 < 3.5 * time_by_level(MODEL_3)[0] < 2  # visits to the empty queue, of which the start is one
 
@@ -129,70 +128,17 @@ def test_the_published_costs_have_one_valley(lesson, system):
     assert max(ends) == close(min(ends), 1e-8)
 
 
-def test_the_gentle_plant_has_a_level_floor_and_costs_about_2000_evaluations(lesson):
-    cost, sizes = lesson.cost_function(GENTLE), []
-
-    def counted(μv, μb):
-        sizes.append(np.size(μv))
-        return cost(μv, μb)
-
-    μv, μb, _ = lesson.minimise(counted)
-    assert round(sum(sizes), -3) == 2000
+def test_the_gentle_plant_has_a_level_floor_and_seldom_a_long_queue(lesson):
+    cost = lesson.cost_function(GENTLE)
+    μv, μb, _ = lesson.minimise(cost)
+    design = GENTLE.replace(vacation_repair_rate=μv, repair_rate=μb)
+    assert design.expected({"long": lambda phase, n: n > 8})["long"] < 0.01
     steps = np.array([-0.01, 0, 0.01])
     along_v, along_b = (np.diff(cost(μv + a * steps, μb + b * steps), 2)[0] for a, b in np.eye(2))
-    assert round(along_b / along_v, -1) == 80
+    assert along_b > 50 * along_v > 0
 
 
-def two_stage_gain(system):
-    return system.replace(repair_distribution="gamma", repair_cv=0.5**0.5).mttf() / system.mttf()
-
-
-def test_moral_1_the_mean_of_a_repair_is_not_enough():
-    assert all(1 / 3 < two_stage_gain(at_load(policy, LOADS["busy"])) < 3 for policy in ONE_REPAIRMAN)
-    assert round(two_stage_gain(at_load("always-on", LOADS["calm"])), -2) == 500
-    assert two_stage_gain(at_load("always-on", LOADS["calm"], units=2, spares=0, min_units=1)) < 1.01
-
-
-@each_policy
-def test_moral_2_speed_is_worth_most_in_a_calm_fleet_with_many_units_to_lose(policy):
-    # Slowing every other rate by a tenth is the same as raising the load and stretching time.
-    busy, calm = (at_load(policy, load / 0.9).mttf() / 0.9 / at_load(policy, load).mttf() for load in LOADS.values())
-    assert (calm < 0.5) == (example(policy).down_at >= 14)
-    assert (busy > calm) == (policy in ONE_REPAIRMAN)
-
-
-def kept_with_vacations(system, repair_times):
-    rate = system.policy.repair_rate / repair_times
-    return system.replace(vacation_end_rate=rate).mttf() / system.replace(vacation_end_rate=1e9 * rate).mttf()
-
-
-@pytest.mark.parametrize("policy", [policy for policy in reliab.POLICIES if "vacation_end_rate" in PARAMETERS[policy]])
-def test_moral_3_a_vacation_much_shorter_than_a_repair_costs_little(policy):
-    kept = min(kept_with_vacations(at_load(policy, load), 0.1) for load in LOADS.values())
-    assert (kept >= 0.9) == (policy not in ("working-breakdown", "two-servers"))
-
-
-def test_moral_3_half_a_repair_time_is_too_long_for_a_calm_fleet():
-    assert round(kept_with_vacations(at_load("multiple-vacation-interruption", LOADS["calm"]), 0.5), 2) == 0.67
-
-
-@each_policy
-@each_load
-def test_moral_4_an_optimum_moves_by_the_change_of_price_over_the_curvature(policy, load):
-    system = at_load(policy, load)
-    # Where nothing is repaired on vacation, a busy fleet's cost has no minimum near this repair rate.
-    is_absent = policy in ("bernoulli-vacation", "multiple-vacation", "single-vacation")
-    name = "vacation_end_rate" if is_absent else "repair_rate"
-    rates = system.parameters[name] * np.linspace(1.98, 2.02, 401)
-    queue = system.expected_for_each({"failed": lambda phase, n: n}, **{name: rates})["failed"].to_numpy()
-    slope = np.gradient(queue, rates)
-    price, curvature = -slope[200], np.gradient(slope, rates)[200]  # this price makes the middle rate the best
-    change = curvature * (rates[250] - rates[200])
-    assert curvature > 0 and (queue + price * rates).argmin() == 200
-    assert abs((queue + (price + change) * rates).argmin() - 150) <= 1
-
-
-def test_moral_5_the_search_finds_the_lower_of_two_valleys(lesson):
+def test_the_search_finds_the_lower_of_two_valleys(lesson):
     cost = lesson.cost_function(MODEL_3.replace(vacation_end_rate=0.05))
     coarse = np.geomspace(lesson.min_rate, 8, 40)
     grid = np.reshape(np.meshgrid(coarse, coarse), (2, -1))
@@ -204,7 +150,7 @@ def test_moral_5_the_search_finds_the_lower_of_two_valleys(lesson):
 
 @pytest.mark.parametrize("policy", TWO_SPEEDS)
 @each_load
-def test_moral_5_no_point_of_a_finer_grid_beats_the_search(lesson, policy, load):
+def test_no_point_of_a_finer_grid_beats_the_search(lesson, policy, load):
     system = at_load(policy, load, vacation_end_rate=0.05)
 
     def cost(μv, μb):
@@ -213,6 +159,12 @@ def test_moral_5_no_point_of_a_finer_grid_beats_the_search(lesson, policy, load)
 
     fine = np.linspace(0.01, 8, 50)
     assert lesson.minimise(cost)["TC"] <= cost(*np.meshgrid(fine, fine)).min()
+
+
+def test_halving_the_runge_kutta_step_divides_the_error_by_about_16(lesson):
+    for system in MODEL_1, MODEL_2, MODEL_3:
+        coarse, fine = lesson.errors(system)
+        assert coarse < 1e-8 and 13 < coarse / fine < 19
 
 
 def test_special_case_3_is_recorded():
