@@ -22,6 +22,12 @@ errata:
       time, and hold at t = 1, 2 and 5.
   - where: Eq. 7.4
     finding: It has λ where the failure rate at K − 1 failed units is meant.
+  - where: Eq. 7.5
+    finding: >-
+      It multiplies a column of probabilities by Q_1, whose printed rows hold the rates out of each state. The transpose
+      of Q_1 gives eqs. 7.1 to 7.3.
+  - where: Eqs. 7.15, 7.18 and 7.19
+    finding: In our copy, one probability in each has no subscript for the phase. They agree with the model if it is 1.
   - where: Eq. 7.20
     finding: It leaves out the term K P_K(t), which the other seven policies have.
   - where: §7.4

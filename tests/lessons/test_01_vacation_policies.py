@@ -1,6 +1,4 @@
-"""Notebook 01: its report at other values, its explanations and morals, and the answers to its problems."""
-
-from itertools import product
+"""Notebook 01: its report at other values, its explanations, its theorem, and the answers to its problems."""
 
 import numpy as np
 import pytest
@@ -8,12 +6,10 @@ from scipy.optimize import brentq
 
 import reliab
 from tests import oracle
-from tests.helpers import PARAMETERS, close, example
-from tests.lessons.fleets import LOADS, at_load, each_load
+from tests.helpers import close, example
 
 MRP, N, BV, MV, SV, MWV, SWV, VI = list(reliab.POLICIES)[:8]
-FULL_VACATIONS = [BV, MV, SV]
-WITH_A_CLOCK = [*FULL_VACATIONS, MWV, SWV, VI]
+WITH_A_CLOCK = [BV, MV, SV, MWV, SWV, VI]
 
 
 def always_on(system):
@@ -32,10 +28,38 @@ def failure_rates(system):
     return np.diag(always_on(system).chain.generator(), 1)
 
 
-def series(system):
-    """The lesson's G."""
-    terms = system.policy.repair_rate / (failure_rates(system)[1:] + system.policy.vacation_end_rate)
-    return 1 + np.cumprod(terms).sum()
+def worth_of_a_repair(system):
+    """The proof's d, by its recursion."""
+    worth = [0]
+    for rate in failure_rates(system):
+        worth.append((1 + system.policy.repair_rate * worth[-1]) / rate)
+    return np.array(worth[:-1])
+
+
+def time_away(system):
+    """The proof's x."""
+    up = [state for state in system.chain.states if state[1] < system.down_at]
+    times = np.linalg.inv(-system.chain.generator().loc[up, up])[0]
+    return np.array([times[up.index((0, n))] for n in range(system.down_at)])
+
+
+def random_system(policy, draw, decades):
+    """Its failure rates lie up to that many decades below its repair rate of 1."""
+    units = int(draw.integers(1, 7))
+    values = {
+        "units": units,
+        "spares": int(draw.integers(0, 6)),
+        "min_units": int(draw.integers(1, units + 1)),
+        "failure_rate": 10 ** draw.uniform(-decades, 0.5),
+        "spare_failure_rate": 10 ** draw.uniform(-decades, 0) * draw.integers(2),
+        "repair_rate": 1,
+        "vacation_repair_rate": draw.uniform(0, 1.2),
+        "vacation_end_rate": 10 ** draw.uniform(-0.5, 3),
+        "vacation_prob": draw.uniform(),
+        "threshold": int(draw.integers(0, 6)),
+    }
+    known = reliab.Fleet.declared | reliab.POLICIES[policy].declared
+    return reliab.system(policy, **{name: value for name, value in values.items() if name in known})
 
 
 def departures(system):
@@ -75,90 +99,66 @@ def test_with_faster_failures_he_leaves_less_often():
     assert returns[1] < returns[0] / 3
 
 
-@pytest.mark.parametrize("rate", [0.5, 10, 100])
-def test_vacations_multiply_the_risk_of_a_round_by_the_series(rate):
-    busy, calm = (rarer(MV, factor, vacation_end_rate=rate) for factor in (1, 1e5))
-    assert departures(always_on(busy)) / departures(busy) == close(series(busy))
-    assert 1 / kept(calm) == close(series(calm), 0.01)
-
-
-def test_the_numbers_under_the_figure_of_vacation_lengths():
-    busy, calm = (rarer(MV, factor, vacation_end_rate=10) for factor in (1, 100))
-    assert [round(1 - kept(system), 2) for system in (busy, calm)] == [0.06, 0.92]
-    assert (1 / failure_rates(calm)).sum() > 2000 * 0.1
-    assert kept(rarer(MWV, 100)) < 0.5
-
-
-@each_load
-@pytest.mark.parametrize("policy", [*WITH_A_CLOCK, "multiple-vacation-interruption", "abandonment"])
-def test_the_share_of_life_lost_is_at_most_the_vacation_in_repair_times(policy, load):
-    for length, spares in product([0.01, 0.1, 0.9], [0, 5]):
-        rate = PARAMETERS[policy]["repair_rate"] / length
-        assert 1 - kept(at_load(policy, load, vacation_end_rate=rate, spares=spares)) <= length
-
-
-def test_a_calm_fleet_comes_close_to_the_bound_and_a_busy_one_does_not():
-    busy, calm = (1 - kept(at_load(MV, load, vacation_end_rate=100)) for load in LOADS.values())
-    assert busy < 0.01 and round(calm, 3) == 0.099
-
-
-def test_a_tenth_of_the_unattended_life_is_not_short_enough():
-    system = example(MV, failure_rate=0.5)
-    assert kept(system.replace(vacation_end_rate=10 / (1 / failure_rates(system)).sum())) < 1 / 700
-
-
-@pytest.mark.parametrize("policy", FULL_VACATIONS)
-@pytest.mark.parametrize("rate", [0.5, 5])
-def test_long_vacations_cost_a_calm_fleet_more_and_more_so_with_each_spare(policy, rate):
-    busy, calm = (at_load(policy, load, vacation_end_rate=rate) for load in LOADS.values())
-    assert kept(calm) < kept(busy) / 10
-    assert rises([1 / kept(calm.replace(spares=spares)) for spares in range(8)])
-
-
-@each_load
-def test_an_early_call_or_nearly_full_speed_beats_a_clock_but_is_not_free(load):
-    clock = max(at_load(policy, load).mttf() for policy in FULL_VACATIONS)
-    for policy in (N, MWV, SWV, VI):
-        system = at_load(policy, load)
-        assert system.mttf() > 5 * clock and kept(system) < 1
-
-
-def test_a_late_call_or_a_slow_working_vacation_does_not():
+def test_the_other_policies_owe_their_lives_to_an_early_call_or_to_nearly_full_speed():
+    assert [round(example(policy).mttf()) for policy in (MRP, MV)] == [147, 10]
+    assert min(example(policy).mttf() for policy in (N, MWV, SWV, VI)) > 95
     assert example(N, threshold=13).mttf() < 2.2 * example(MV).mttf()
     assert example(MWV, vacation_repair_rate=2).mttf() < 2 * example(MV).mttf()
 
 
-@pytest.mark.parametrize("threshold", [2, 3, 4])
-def test_in_a_calm_fleet_the_n_policy_wastes_all_but_one_of_n_spares(threshold):
-    """To within a small factor, where each spare is worth a factor of 100."""
-    system = at_load(N, LOADS["calm"], threshold=threshold)
-    assert 0.5 < system.mttf() / always_on(system).replace(spares=6 - threshold).mttf() <= threshold
-
-
-@each_load
-@pytest.mark.parametrize("policy", [MRP, N])
-def test_faster_repair_helps_where_no_clock_brings_him_back(policy, load):
-    assert rises([at_load(policy, load).replace(repair_rate=rate).mttf() for rate in np.geomspace(0.01, 1e3, 16)])
-
-
+@pytest.mark.filterwarnings("ignore::UserWarning")
 @pytest.mark.parametrize("policy", WITH_A_CLOCK)
-def test_the_hump_needs_a_long_absence(policy):
-    slower = {} if policy in FULL_VACATIONS else {"vacation_repair_rate": 4}
-    long = example(policy, failure_rate=0.8, **slower)
-    short, speeds = long.replace(vacation_end_rate=10), range(2, 21)
-    lives = [long.replace(repair_rate=rate).mttf() for rate in speeds]
-    assert not rises(lives) and rises([short.replace(repair_rate=rate).mttf() for rate in speeds])
-    assert policy != MWV or speeds[np.argmax(lives)] == 8
+def test_each_step_of_the_proof(policy):
+    draw = np.random.default_rng(1)
+    for system in (random_system(policy, draw, decades=0.7) for _ in range(10)):
+        returns, slower = system.policy.vacation_end_rate, system.parameters.get("vacation_repair_rate", 0)
+        away, full_life = time_away(system), always_on(system).mttf()
+        missed = away @ worth_of_a_repair(system)
+        assert full_life == close(system.mttf() + (1 - slower) * missed, 1e-7)
+        assert all((returns + slower) * away[1:] <= (failure_rates(system) * away)[:-1] + 1e-9)
+        assert returns * missed <= full_life
 
 
+@pytest.mark.filterwarnings("ignore::UserWarning")
 @pytest.mark.parametrize("policy", WITH_A_CLOCK)
-def test_a_calm_fleet_has_no_hump(policy):
-    calm = at_load(policy, LOADS["calm"])
-    assert rises([calm.replace(repair_rate=rate).mttf() for rate in np.geomspace(0.01, 1e3, 16)])
+def test_the_share_of_life_lost_is_at_most_the_vacation_in_repair_times(policy):
+    draw = np.random.default_rng(2)
+    for system in (random_system(policy, draw, decades=6) for _ in range(30)):
+        missed = max(0, 1 - system.parameters.get("vacation_repair_rate", 0))
+        assert 1 - kept(system) <= missed / system.policy.vacation_end_rate + 1e-12
 
 
-def test_a_faster_repairman_leaves_more_often():
-    systems = [example(MV, failure_rate=0.8, repair_rate=rate) for rate in (4, 6, 8, 12, 20)]
+def test_the_numbers_under_the_figure_of_vacation_lengths():
+    usual, rare = (rarer(MV, factor, vacation_end_rate=10) for factor in (1, 100))
+    assert [round(1 - kept(system), 2) for system in (usual, rare)] == [0.06, 0.92]
+    assert (1 / failure_rates(rare)).sum() > 2000 * 0.1
+
+
+def test_every_level_adds_to_the_loss_only_where_failures_are_rare():
+    def terms(system):
+        rates = failure_rates(system)
+        away = np.cumprod(rates[:-1] / (rates[1:] + 10))  # in proportion; an inverse would lose the tiny ones
+        return away * worth_of_a_repair(system)[1:]
+
+    usual, rare = (terms(rarer(MV, factor, vacation_end_rate=10)) for factor in (1, 100))
+    assert len(rare) == 13 and rare.min() > 0.85 * rare.max()
+    assert usual[-5:].sum() < 0.05 * usual.sum()
+
+
+def test_the_hump_needs_a_long_absence():
+    long, speeds = example(MV, failure_rate=0.8), range(2, 21)
+    lives = {rate: long.replace(repair_rate=rate).mttf() for rate in speeds}
+    assert max(lives, key=lives.get) == 6 and [round(lives[rate]) for rate in (6, 12)] == [24, 10]
+    assert rises([long.replace(repair_rate=rate, vacation_end_rate=10).mttf() for rate in speeds])
+
+
+def test_twice_the_speed_more_than_halves_the_life():
+    assert [round(example(MV, repair_rate=rate).mttf(), 1) for rate in (10, 20)] == [10.2, 4.7]
+
+
+@pytest.mark.parametrize("fails", [0.8, 1.1])
+def test_a_faster_repairman_leaves_more_often(fails):
+    systems = [example(MV, failure_rate=fails, repair_rate=rate) for rate in (4, 6, 8, 10, 12, 20)]
     assert rises([(departures(system) - 1) / system.mttf() for system in systems])
 
 
@@ -172,8 +172,9 @@ def test_problem_a(fails):
     assert fails > 0.1 or lost == close(repairs / (repairs + returns), 1e-5)
 
 
-@pytest.mark.parametrize("spares", [5, 10])
-def test_problem_b(spares):
-    """Half a repair time, since the series then adds up to 2."""
-    rate = brentq(lambda rate: kept(rarer(MV, 100, spares=spares, vacation_end_rate=rate)) - 0.5, 1, 100)
-    assert round(1 / rate, 2) == 0.05
+def test_problem_b():
+    """Half a repair time is nearly exact. A vacation that starts with a queue breaks the count of spells."""
+    rate = brentq(lambda rate: kept(rarer(MV, 100, vacation_end_rate=rate)) - 0.5, 1, 100)
+    assert 0.05 < 1 / rate < 0.051
+    system = example(BV, vacation_end_rate=100)
+    assert 1 - kept(system) < 0.1 < 1 - kept(system.replace(vacation_after_any_repair=True))
