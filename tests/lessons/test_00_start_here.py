@@ -1,20 +1,20 @@
-"""The first lesson's morals, reasons and problems, tried on other systems."""
+"""The first lesson's standard results on other systems, its numbers and reasons, its problems and its route."""
 
 import re
+from fractions import Fraction
 
 import nbformat
 import numpy as np
-import pytest
 from scipy.linalg import expm, lu_factor, lu_solve
 from scipy.stats import poisson
 
 import reliab
-from reliab.markov.chain import Chain
 from reliab.papers.tags import PUBLISHED_CASE, WORKBOOK_ONLY
 from reliab.tools.running.selection import without_cells
-from tests.helpers import ROOT, close, each_policy, example
+from tests.helpers import NOTEBOOKS, ROOT, close, each_policy
 from tests.lessons.fleets import at_load, each_load, up_block
 
+NOTEBOOK = ROOT / "notebooks" / "00_start_here.ipynb"
 RATES = {"failure_rate": 0.1, "repair_rate": 1}
 PUMPS = reliab.system("always-on", units=2, min_units=1, **RATES)
 
@@ -22,32 +22,6 @@ PUMPS = reliab.system("always-on", units=2, min_units=1, **RATES)
 def block_and_start(system):
     block = up_block(system)
     return block.to_numpy(), system.chain.transient(0).loc[block.index].to_numpy()
-
-
-def error_of_a_linear_solve(system):
-    block, start = block_and_start(system)
-    return abs(start @ lu_solve(lu_factor(-block), np.ones(len(block))) / system.mttf() - 1)
-
-
-def transitions_in_a_life(system):
-    """The MTTF of the chain in which every stay has a mean of 1."""
-    chain, total = system.chain, {}
-    for source, _, rate in chain.transitions():
-        total[source] = total.get(source, 0) + rate
-    jumps = [(source, target, rate / total[source]) for source, target, rate in chain.transitions()]
-    down = [state for state in chain.states if state[1] >= system.down_at]
-    return Chain.from_transitions(jumps, chain.transient(0).idxmax()).mean_time_to(down)
-
-
-def settling_share(system):
-    """The time constant of the second slowest decay, as a share of the MTTF."""
-    decays = np.sort(-np.linalg.eigvals(up_block(system)).real)
-    return 1 / decays[1] / system.mttf()
-
-
-def gap_from_exponential(system):
-    lives = np.array([0.01, 0.03, 0.1, 0.3, 1, 3])
-    return np.abs(system.reliability(lives * system.mttf()) - np.exp(-lives)).max()
 
 
 def long_run_flows(system):
@@ -75,12 +49,6 @@ def mean_stay(system):
     return np.average(stays, weights=flows)
 
 
-def product_formula(system):
-    failing = [sum(rate for _, rate in system.fleet.failures(n)) for n in range(system.down_at)]
-    products = np.cumprod([1, *np.divide(failing, system.policy.repair_rate)])
-    return products / products.sum()
-
-
 @each_policy
 @each_load
 class TestEverySystem:
@@ -89,15 +57,6 @@ class TestEverySystem:
         block, start = block_and_start(system)
         t = 20 / system.policy.repair_rate
         assert (start @ expm(block * t)).sum() == close(system.reliability(t))
-
-    def test_repair_cannot_help_a_system_that_fails_with_its_first_unit(self, policy, load):
-        system = at_load(policy, load)
-        bare = system.replace(spares=0, spare_failure_rate=0, common_cause_rate=0, min_units=system.fleet.units)
-        assert bare.replace(repair_rate=2 * system.policy.repair_rate).mttf() == close(bare.mttf())
-
-    def test_a_life_is_as_near_to_exponential_as_its_settling_is_short(self, policy, load):
-        system = at_load(policy, load)
-        assert gap_from_exponential(system) < max(3 * settling_share(system), 1e-10)
 
     def test_the_flows_between_two_levels_are_equal(self, policy, load):
         system = at_load(policy, load)
@@ -112,34 +71,41 @@ class TestEverySystem:
         means = system.measures()
         assert means["expected_failed"] == close(means["throughput"] * mean_stay(system))
 
-    def test_a_linear_solve_loses_digits_with_the_transitions_in_a_life(self, policy, load):
-        system = at_load(policy, load)
-        transitions, error = transitions_in_a_life(system), error_of_a_linear_solve(system)
-        assert error < 1e-15 * transitions
-        assert transitions < 1e19 or error > 0.5
+
+def test_the_station_owes_most_of_its_life_to_repair():
+    lives = [system.mttf() for system in (PUMPS.replace(units=1), PUMPS.replace(repair_rate=0), PUMPS)]
+    assert lives == close([10, 15, 65])
 
 
-@each_load
-def test_faster_repair_helps_a_repairman_who_is_always_on_duty(load):
-    system = at_load("always-on", load)
-    assert system.mttf_sensitivity()["repair_rate"] > 0
+def test_the_approximation_is_poor_after_a_day_because_of_the_safe_start():
+    def overstated(t, start=0):
+        exact = 1 - PUMPS.reliability(start + t) / PUMPS.reliability(start)
+        return -np.expm1(-t / PUMPS.mttf()) / exact
+
+    assert overstated(1) > 2 and overstated(30) == close(1, 0.02)
+    assert overstated(1, start=3) == close(1, 0.02)
 
 
-def test_faster_repair_can_harm_one_who_leaves():
-    system = example("multiple-vacation")
-    assert system.replace(repair_rate=2 * system.policy.repair_rate).mttf() < system.mttf()
+def test_it_is_rounding_that_breaks_the_linear_solve():
+    """The same elimination in exact fractions is right."""
+    fleet = PUMPS.replace(units=10, spares=5, min_units=2, failure_rate=1e-3)
+    block, _ = block_and_start(fleet)
+    assert abs(lu_solve(lu_factor(-block), np.ones(14))[0] / fleet.mttf() - 1) > 0.5
+
+    rates = np.vectorize(Fraction)(fleet.chain.generator().to_numpy().clip(min=0))
+    rows = np.column_stack([(np.diag(rates.sum(axis=1)) - rates)[:14, :14], [1] * 14])
+    for n in range(13, 0, -1):
+        rows[n - 1] -= rows[n] * rows[n - 1, n] / rows[n, n]
+    assert float(rows[0, -1] / rows[0, 0]) == close(fleet.mttf())
 
 
-def test_quick_repairs_do_not_make_a_life_exponential_but_short_vacations_do():
-    system = example("multiple-vacation", spare_failure_rate=0.2, repair_rate=1000)
-    assert round(system.unreliability(1), 3) == 0.009 and round(-np.expm1(-1 / system.mttf()), 2) == 0.24
-    assert gap_from_exponential(system.replace(vacation_end_rate=20)) < 1e-4
-
-
-@pytest.mark.parametrize("failure_rate", [1e-4, 0.1, 10])
-def test_the_approximation_overstates_an_early_failure(failure_rate):
-    station, t = PUMPS.replace(failure_rate=failure_rate), 0.1 / (1 + failure_rate)
-    assert -np.expm1(-t / station.mttf()) > 1.5 * station.unreliability(t)
+def test_the_route_takes_every_lesson_after_those_that_it_builds_on():
+    rows = re.findall(r"(?m)^\| ([\d, ]+) \| (\d\d|The)[^|]*\|([^|]*)\|", nbformat.read(NOTEBOOK, 4).cells[-1].source)
+    classes, lessons, needs = zip(*rows, strict=True)
+    assert ", ".join(classes) == ", ".join(map(str, range(1, 15)))
+    assert list(lessons[:-1]) == sorted(path.name[:2] for path in NOTEBOOKS if path.name[0].isdigit())
+    for place, needed in enumerate(needs):
+        assert set(re.findall(r"\d\d", needed)) <= set(lessons[:place])
 
 
 def test_the_station_settles_in_three_days():
@@ -147,13 +113,6 @@ def test_the_station_settles_in_three_days():
     assert chances[0, 1] == close(1 / 7, rel=0.05)
     assert chances[0, 1] / chances[0, 0] == close(chances[1, 1] / chances[1, 0], rel=0.03)
     assert round(1 / PUMPS.measures()["failure_frequency"]) == 61
-
-
-@each_load
-def test_the_product_formula_needs_a_birth_death_chain(load):
-    steady, away = at_load("always-on", load), at_load("multiple-vacation", load)
-    assert product_formula(steady)[-1] == close(steady.unavailability())
-    assert product_formula(away)[-1] < away.unavailability() / 10
 
 
 def test_littles_law_fails_where_the_down_state_absorbs():
@@ -165,14 +124,6 @@ def test_failures_are_poisson_while_spares_keep_the_units_running():
     fleet = reliab.system("always-on", units=3, spares=4, failure_rate=0.1, repair_rate=0)
     assert fleet.chain.transient(10).to_numpy()[:5] == close(poisson.pmf(range(5), 3))
     assert PUMPS.replace(repair_rate=0).chain.transient(10).iloc[1] > 1.5 * poisson.pmf(1, 2)
-
-
-def test_it_takes_deep_redundancy_as_well_as_rare_failures_to_break_a_linear_solve():
-    pair = PUMPS.replace(failure_rate=1e-4)
-    assert round(transitions_in_a_life(pair), -2) == 20_000 and error_of_a_linear_solve(pair) < 1e-11
-    assert error_of_a_linear_solve(pair.replace(spares=5)) > 0.5
-    fleet = reliab.system("always-on", units=10, spares=5, min_units=2, failure_rate=0.03, repair_rate=1)
-    assert round(transitions_in_a_life(fleet), -9) == 5e9 and error_of_a_linear_solve(fleet) < 1e-6
 
 
 def test_the_sleeper_is_worse_because_his_repairs_start_late():
@@ -214,6 +165,6 @@ def test_problem_b():
 
 
 def test_what_a_report_keeps_at_other_values_does_not_count_in_days():
-    notebook = nbformat.read(ROOT / "notebooks" / "00_start_here.ipynb", 4)
+    notebook = nbformat.read(NOTEBOOK, 4)
     for cell in without_cells(notebook, PUBLISHED_CASE, WORKBOOK_ONLY).cells:
         assert not re.search(r"\bdays?\b", re.sub(r"point=.*", "", cell.source)), cell.source

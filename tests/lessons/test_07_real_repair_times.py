@@ -1,5 +1,6 @@
 """Notebook 07: its report at other values, its explanations and morals, and the answers to its problems."""
 
+import re
 from math import factorial
 
 import nbformat
@@ -9,10 +10,9 @@ import pytest
 from scipy import stats
 
 import reliab
-from reliab import Move
 from tests import oracle
 from tests.helpers import ROOT, as_options, close, each_policy, example, shown_text
-from tests.lessons.fleets import LOADS, at_load, each_load
+from tests.lessons.fleets import at_load, each_load
 from tests.lessons.runs import NAMES_THE_CASE
 
 OBSERVED = pd.read_csv(ROOT / "data" / "field" / "transceiver-repair-times.csv")["hours"]
@@ -24,42 +24,7 @@ SHAPES = {
     "fixed": {"repair_distribution": "fixed"},
 }
 WORKSHOP = reliab.system("always-on", units=10, spares=5, mtbf=2000, mttr=MEAN)
-EIGHT = MRP, N, BV, MV, SV, MWV, SWV, VI = list(reliab.POLICIES)[:8]
-
-
-def spread(system, measure=reliab.System.mttf):
-    values = [measure(system.replace(**shape)) for shape in SHAPES.values()]
-    return max(values) / min(values)
-
-
-def queue(system):
-    return system.measures()["expected_failed"]
-
-
-def with_mixed_repairs(policy, **changes):
-    """The MTTF when every repair, on vacation too, is a mixture of two exponentials with the data's cv."""
-    plain = example(policy, **changes)
-    quick = (1 + np.sqrt((CV**2 - 1) / (CV**2 + 1))) / 2
-    chances = [quick, 1 - quick]
-
-    class Mixed(reliab.Policy):
-        """A phase is twice the plain one, plus the kind of the present repair. Kind 0 is drawn at the very start."""
-
-        phases = dict.fromkeys(range(4), "")
-
-        def moves(self, phase, failed):
-            place, kind = divmod(phase, 2)
-            for to_place, left, rate in plain.policy.moves(place, failed):
-                if left == failed:
-                    yield Move(2 * to_place + kind, left, rate)
-                else:
-                    for new, chance in enumerate(chances):
-                        yield Move(2 * to_place + new, left, rate * 2 * chances[kind] * chance)
-
-        def phase_after_failure(self, phase, failed):
-            return 2 * plain.policy.phase_after_failure(phase // 2, failed) + phase % 2
-
-    return reliab.system(Mixed, **plain.fleet.parameters, repair_rate=plain.policy.repair_rate).mttf()
+MRP, N, BV, MV, SV = list(reliab.POLICIES)[:5]
 
 
 def test_a_report_at_other_values(cli, tmp_path):
@@ -76,7 +41,7 @@ def test_a_report_at_other_values(cli, tmp_path):
 
 
 @pytest.mark.parametrize("spares", [1, 3, 5])
-def test_a_calm_fleets_life_follows_a_moment_of_the_repair_time(spares):
+def test_with_rare_failures_the_life_follows_a_moment_of_the_repair_time(spares):
     moments = {
         "exponential": factorial(spares) * MEAN**spares,
         "observed": (OBSERVED**spares).mean(),
@@ -88,13 +53,6 @@ def test_a_calm_fleets_life_follows_a_moment_of_the_repair_time(spares):
         assert life == close(factorial(spares) / (1e-6 ** (spares + 1) * moment), 1e-3)
 
 
-def test_the_shape_matters_little_when_overloaded_or_when_long_vacations_are_the_danger():
-    assert spread(WORKSHOP) > 1000 and spread(WORKSHOP.replace(mtbf=20)) < 1.15
-    for policy in (BV, MV, SV):
-        assert spread(at_load(policy, LOADS["calm"])) < 1.5
-    assert spread(at_load(MRP, LOADS["calm"])) > 1e6
-
-
 def test_the_lognormal_is_worse_only_through_repairs_beyond_the_samples_longest():
     sigma = np.sqrt(np.log(1 + CV**2))
     times = stats.lognorm(sigma, scale=MEAN * np.exp(-(sigma**2) / 2)).ppf((np.arange(2000) + 0.5) / 2000)
@@ -104,44 +62,10 @@ def test_the_lognormal_is_worse_only_through_repairs_beyond_the_samples_longest(
     assert WORKSHOP.replace(repair_distribution=capped, mttr=capped.mean()).mttf() > data
 
 
-@pytest.mark.parametrize("policy", EIGHT)
-def test_the_mean_queue_hardly_depends_on_the_shape_if_the_fleet_is_calm(policy):
-    assert spread(at_load(policy, LOADS["calm"]), queue) < 1.02
-
-
-def test_but_it_does_if_the_fleet_is_busy_and_so_does_a_calm_fleets_time_down():
-    assert spread(WORKSHOP.replace(mtbf=50), queue) > 1.25
-    assert spread(WORKSHOP, reliab.System.unavailability) > spread(WORKSHOP)
-
-
-@pytest.mark.parametrize("shape", SHAPES)
-def test_a_long_absence_stays_costly_in_a_busy_fleet(shape):
-    lives = {policy: at_load(policy, LOADS["busy"], **SHAPES[shape]).mttf() for policy in EIGHT}
-    assert 3 * max(lives.pop(policy) for policy in (BV, MV, SV)) < min(lives.values())
-
-
-def test_in_a_calm_fleet_lognormal_repairs_hide_most_of_its_cost():
-    def price(shape):
-        stays, leaves = (at_load(policy, LOADS["calm"], **SHAPES[shape]).mttf() for policy in (MRP, BV))
-        return stays / leaves
-
-    assert price("exponential") > 1e12 and price("lognormal") < 5
-
-
 @pytest.mark.parametrize("shape", [*SHAPES.values(), {"vacation_distribution": "fixed"}])
 def test_the_hump_survives(shape):
     slow, middling, fast = (example(MV, failure_rate=0.8, repair_rate=rate, **shape).mttf() for rate in (3, 6.5, 15))
     assert slow < middling > fast
-
-
-def test_interruption_overtakes_the_n_policy_only_because_its_vacation_repairs_stay_exponential():
-    def observed(policy, **changes):
-        return example(policy, **SHAPES["observed"], **changes).mttf()
-
-    assert observed(VI) > observed(N)
-    assert [round(observed(SWV, vacation_repair_rate=10)), round(observed(MRP))] == [69, 58]
-    assert with_mixed_repairs(SWV, vacation_repair_rate=10) == close(with_mixed_repairs(MRP))
-    assert with_mixed_repairs(N) > with_mixed_repairs(VI)
 
 
 @pytest.mark.parametrize(("rate", "fixed", "exponential"), [(1.1, 0.44, 0.37), (0.8, 0.13, 0.26)])
@@ -150,6 +74,34 @@ def test_a_fixed_vacation_helps_where_it_makes_an_absence_safer(rate, fixed, exp
     rates = np.diag(unattended.chain.generator(), 1)[1:]
     assert [round(unattended.unreliability(2), 2), round(np.prod(rates / (rates + 0.5)), 2)] == [fixed, exponential]
     assert (system.replace(vacation_distribution="fixed").mttf() > system.mttf()) == (fixed < exponential)
+
+
+def test_the_shape_matters_with_five_spares_and_not_with_one():
+    one = [WORKSHOP.replace(spares=1, **shape).mttf() for shape in SHAPES.values()]
+    five = {name: WORKSHOP.replace(**shape).mttf() for name, shape in SHAPES.items()}
+    assert max(one) < 1.02 * min(one) and round(five["fixed"] / five["observed"], -2) == 400
+    assert round(five["fixed"] / five["exponential"], -1) == 100 and round(five["exponential"] / five["observed"]) == 4
+
+
+@pytest.mark.parametrize("shape", SHAPES.values(), ids=SHAPES)
+def test_the_ranking_survives(shape):
+    lives = [example(policy, **shape).mttf() for policy in (MRP, N, BV, SV, MV)]
+    assert lives == sorted(lives, reverse=True) and lives[1] > 5 * lives[2]
+
+
+@pytest.mark.parametrize("shape", SHAPES.values(), ids=SHAPES)
+def test_a_repairman_who_never_leaves_has_no_hump(shape):
+    lives = [example(MRP, failure_rate=0.8, repair_rate=rate, **shape).mttf() for rate in (3, 6.5, 15)]
+    assert lives == sorted(lives)
+
+
+def test_the_words_under_the_saved_table_of_best_rates():
+    notebook = nbformat.read(ROOT / "notebooks" / "07_real_repair_times.ipynb", 4)
+    text = shown_text(notebook).partition("chapter's plant")[2]
+    rows = np.array([row.split(" | ") for row in re.findall(r"(?m)^\| [a-z]+ \| ([\d. |]+) \|$", text)], float)
+    on_vacation, on_duty = np.abs(rows[:, :2] / rows[0, :2] - 1).max(axis=0)
+    assert on_duty < 0.03 and round(1 / on_vacation) == 3 and round(rows[:, 3].max(), 1) == 0.1
+    assert rows[1, :3] == close(rows[2, :3], 0.03)
 
 
 @each_policy

@@ -1,24 +1,45 @@
-"""The template's moral and problems, and what its reports leave out."""
+"""The template's take-aways, problems and index, and what its reports leave out."""
+
+import re
 
 import nbformat
+import pytest
 from scipy.optimize import brentq
 
 import reliab
 from reliab.papers.tags import WORKBOOK_ONLY
 from reliab.tools.running.selection import tags_of, without_cells
-from tests.helpers import ROOT, close
+from tests.equations.forms import P, assert_same, forward, generic
+from tests.equations.index import entries_of, equation_verdicts
+from tests.helpers import ROOT, close, shown_text
 
+NOTEBOOK = ROOT / "notebooks" / "template.ipynb"
 PAIR = reliab.system("always-on", units=2, min_units=1, failure_rate=0.1, repair_rate=1)
 
 
-def gain_from_doubling(system):
-    return system.replace(repair_rate=2).mttf() / system.mttf()
+def test_twice_the_speed_less_than_doubles_the_life():
+    assert [PAIR.mttf(), PAIR.replace(repair_rate=2).mttf()] == close([65, 115])
 
 
-def test_twice_the_speed_less_than_doubles_the_life_of_a_pair_but_not_of_a_deeper_fleet():
-    assert gain_from_doubling(PAIR) == close(115 / 65)
-    assert all(gain_from_doubling(PAIR.replace(failure_rate=rate)) < 2 for rate in (1e-4, 0.01, 1))
-    assert gain_from_doubling(PAIR.replace(units=5)) > 8
+@pytest.mark.parametrize("seed", range(3))
+def test_the_made_up_papers_equations_agree(seed):
+    rates = generic(seed, "failure_rate", "repair_rate")
+    (λ, μ), pair = rates.values(), PAIR.replace(**rates)
+    assert_same(-2 * λ * P(0, 0) + μ * P(0, 1), forward(pair.chain, (0, 0)))
+    assert_same(2 * λ * P(0, 0) - (λ + μ) * P(0, 1), forward(pair.chain, (0, 1)))
+    assert_same(λ * P(0, 1), forward(pair.chain, (0, 2)))
+    assert pair.mttf() == close((3 * λ + μ) / (2 * λ**2))
+
+
+def test_the_index_has_the_form_of_a_real_papers():
+    notebook, entries = nbformat.read(NOTEBOOK, 4), entries_of(NOTEBOOK)
+    assert "index" in tags_of(notebook.cells[-1])
+    assert equation_verdicts(NOTEBOOK) == dict.fromkeys("1234", "agrees")
+    (table,) = [entry for entry in entries if entry.kind == "table"]
+    assert f"(6 cells): {table.verdict}." in shown_text(notebook)
+    headings = re.findall(r"(?m)^## (.*)", "\n".join(cell.source for cell in notebook.cells))
+    links = {f"[{heading}](#{heading.replace(' ', '-')})" for heading in headings}
+    assert all(entry.where in links or entry.where.startswith("Not here: ") for entry in entries)
 
 
 def test_half_of_all_pairs_fail_in_about_45_days():
@@ -39,7 +60,7 @@ def test_problem_b():
 
 
 def test_instructions_to_the_author_are_in_no_report():
-    report = without_cells(nbformat.read(ROOT / "notebooks" / "template.ipynb", 4), WORKBOOK_ONLY)
+    report = without_cells(nbformat.read(NOTEBOOK, 4), WORKBOOK_ONLY)
     words = " ".join(cell.source for cell in report.cells if cell.cell_type == "markdown")
     assert "`paper." not in words and ".yaml" not in words
     assert not any("explorer" in tags_of(cell) for cell in report.cells)
