@@ -40,10 +40,15 @@ errata:
     finding: Nothing leaves state (3, L), so in the long run the system is there for good.
   - where: Eqs. 1, 2, 6, 7, 9, 10 and 16
     finding: >-
-      Eqs. 1 and 2 need −β_e P(0, n). Eqs. 6 and 7 need β_e for β_v before P(0, n). Eqs. 9 and 10 need σ_v β_v for
-      α_v β_v. Eq. 16 needs −β_0 P(5, n). The rates μ_1 and μ_v are one, and so are μ_2 and μ_d.
+      As printed in our copy they do not conserve probability. Eqs. 1 and 2 need −β_e P(0, n) for −β_e P(2, n).
+      Eqs. 6 and 7 need β_e for β_v before P(0, n). Eqs. 9 and 10 need σ_v β_v for α_v β_v. Eq. 16 needs
+      −β_0 P(5, n) for −β_0 P(1, n). The rates μ_1 and μ_v are one, and so are μ_2 and μ_d.
   - where: Eq. 27
     finding: C_N stands for two different costs, and no cost is given a value.
+  - where: §5.3 and §5.4
+    finding: >-
+      They cite Figure 3(iii) for the throughput as λ and as β_e vary. By the order of its caption, those are panels
+      (i) and (iv).
   - where: Table 4, λ = 6
     finding: The three values of P_NB repeat those of P_WV beside them.
     corrected:

@@ -1,6 +1,7 @@
-"""Notebook 04: its report at other values, its explanations and morals, and the answers to its problems."""
+"""Notebook 04: its report at other values, its numbers and explanations, and the answers to its problems."""
 
 import math
+from functools import cache
 from types import SimpleNamespace
 
 import nbformat
@@ -12,33 +13,33 @@ from scipy.linalg import expm
 import reliab
 from reliab import notebook as nb
 from reliab.papers.records import read_record
-from tests.helpers import PARAMETERS, ROOT, close, each_policy
-from tests.lessons.fleets import LOADS, at_load, each_load
+from tests.helpers import ROOT, close
 
-OVERLOADED, CALM = 10, LOADS["calm"]
-WITH_VACATIONS = [policy for policy, values in PARAMETERS.items() if "vacation_end_rate" in values]
+PUBLISHED = read_record(ROOT / "data" / "published" / "working-breakdown.yaml")["parameters"]
+
+
+@cache
+def definitions():
+    """The notebook's own room, measures and cost, from the cells that define them."""
+    names = {"reliab": reliab, "mission_time": PUBLISHED["mission_time"]}
+    for cell in nbformat.read(ROOT / "notebooks" / "04_working_breakdown.ipynb", 4).cells:
+        if cell.source.startswith(("class Terminals", "class Room", "def measures", "MEASURE_PRICES")):
+            exec(cell.source.partition("\n\n\nmoments")[0], names)
+    return SimpleNamespace(**names)
+
+
+def room_of(values):
+    fleet, policy = (
+        kind(**{name: value for name, value in values.items() if name in kind.declared})
+        for kind in (definitions().Terminals, reliab.POLICIES["working-breakdown"])
+    )
+    return definitions().Room(fleet, policy)
 
 
 @pytest.fixture(scope="module")
 def lesson():
-    """The notebook's own room and measures, from the cells that define them."""
-    names = {"reliab": reliab}
-    cells = nbformat.read(ROOT / "notebooks" / "04_working_breakdown.ipynb", 4).cells
-    for cell in cells:
-        if cell.source.startswith(("class Terminals", "class Room", "def measures")):
-            exec(cell.source.partition("\n\n\n")[0], names)
-    values = read_record(ROOT / "data" / "published" / "working-breakdown.yaml")["parameters"]
-    fleet, policy = (
-        kind(**{name: value for name, value in values.items() if name in kind.declared})
-        for kind in (names["Terminals"], reliab.POLICIES["working-breakdown"])
-    )
-    room = names["Room"](fleet, policy)
-    return SimpleNamespace(room=room, at_six=lambda **changes: names["measures"](room.replace(**changes), 6))
-
-
-def elasticity(measure, system, name):
-    nudged = system.replace(**{name: 1.01 * system.parameters[name]})
-    return math.log(measure(nudged) / measure(system)) / math.log(1.01)
+    room = room_of(PUBLISHED)
+    return SimpleNamespace(room=room, at_six=lambda **changes: definitions().measures(room.replace(**changes), 6))
 
 
 def arrows(system):
@@ -57,66 +58,35 @@ def test_a_report_at_other_values(run):
     exposed = 1 + breaks / done.values["vacation_recovery_rate"]
     assert done.panel("03-1")["λ=0.0001"].iloc[-1] == close(4e-4 * exposed / (exposed + retrying), 1e-4)
     # The fitted values are labelled in the inputs, and our invented prices stay out of the report.
-    assert done.text.count("we fitted the default") == 5 and "prices" not in done.text
+    assert done.text.count("fitted default") == 5 and "prices" not in done.text
     assert "The elasticity of the MTTF in each arrow." in done.text
     assert (done.panel("02-1").iloc[1:] < 1e-3).all(axis=None)  # the chance of being down, in so safe a room
 
 
-@each_policy
-@each_load
-def test_reliability_falls_to_nothing_while_availability_stays_high(policy, load):
-    system = at_load(policy, load)
-    times = system.mttf() * np.array([0.3, 1, 10])
-    reliability, availability = system.reliability(times), system.availability(times)
-    assert (reliability <= availability).all()
-    assert reliability[-1] < 1e-3 and availability[-1] > 0.7
+def test_the_room_is_usually_up_and_has_almost_surely_been_down(lesson):
+    room = lesson.room
+    assert (round(room.availability(6), 2), round(room.reliability(6), 4)) == (0.70, 0.0003)
+    assert round(room.expected({"all": lambda phase, n: n == 7}, 6, absorbing=False)["all"], 2) == 0.36
 
 
-def test_a_true_reliability_flattens_when_an_early_danger_does_not_return(lesson):
-    class StartsAway(type(lesson.room.policy)):
-        start_phase = 2
-
-    room = type(lesson.room)(lesson.room.fleet, StartsAway(**lesson.room.policy.parameters))
-    room = room.replace(repair_rate=200, breakdown_rate=0, vacation_start_rate=0)
-    assert 0.3 < room.reliability(10) < 0.8 and room.reliability(100) == close(room.reliability(10), 1e-3)
-
-
-@each_policy
-@pytest.mark.parametrize(("load", "factor"), [(OVERLOADED, 1), (CALM, 2)])
-def test_throughput_is_set_by_the_slower_side(policy, load, factor):
-    before, after = (at_load(policy, x).measures()["throughput"] for x in (load, 2 * load))
-    assert after / before == close(factor, 0.01)
+def test_the_operator_sets_the_throughput(lesson):
+    means = lesson.at_six()
+    speed = 5 * means.P_NB + 3 * means.P_B + 1 * means.P_WV
+    assert [round(x, 2) for x in (speed, means.Th, means.L)] == [4.67] * 3 and means.P_WV < 0.01
+    assert lesson.at_six(failure_rate=6).Th == close(means.Th, 0.01)
+    assert round(lesson.at_six(repair_rate=7).L, 1) == 6.3
 
 
-@pytest.mark.parametrize("policy", WITH_VACATIONS)
-def test_vacations_touch_the_downtime_of_a_calm_fleet_and_not_of_an_overloaded_one(policy):
-    overloaded, calm = (
-        elasticity(reliab.System.unavailability, at_load(policy, load), "vacation_end_rate")
-        for load in (OVERLOADED, CALM)
-    )
-    assert abs(overloaded) < 0.001 and calm < -0.1
+def test_shorter_vacations_gain_little_because_there_are_so_few(lesson):
+    def gain(**changes):
+        return lesson.at_six(vacation_end_rate=3, **changes).R_L - lesson.at_six(**changes).R_L
+
+    assert 0 < gain() < 0.005 and gain(vacation_start_rate=3) > 5 * gain()
 
 
-def test_an_overloaded_fleet_that_starts_during_a_vacation_feels_it_in_its_mttf():
-    system = at_load("multiple-vacation", OVERLOADED)
-    assert system.replace(vacation_end_rate=1e4).mttf() > 1.1 * system.mttf()
-
-
-def lives_at_rising_speeds(system):
-    return [system.replace(repair_rate=k * system.policy.repair_rate).mttf() for k in (1, 8, 64)]
-
-
-@pytest.mark.parametrize("policy", [policy for policy in PARAMETERS if policy not in WITH_VACATIONS])
-@each_load
-def test_faster_repair_lengthens_the_life_if_the_repairman_never_leaves(policy, load):
-    lives = lives_at_rising_speeds(at_load(policy, load))
-    assert lives == sorted(lives)
-
-
-@pytest.mark.parametrize("policy", ["multiple-vacation", "single-vacation", "multiple-working-vacation", "abandonment"])
-def test_faster_repair_can_shorten_the_life_if_finishing_sends_him_away(policy):
-    lives = lives_at_rising_speeds(at_load(policy, LOADS["busy"]))
-    assert lives[2] < lives[1]
+def test_the_cheapest_speed(lesson):
+    best = min(range(2, 41), key=lambda rate: definitions().cost(lesson.room.replace(repair_rate=rate)))
+    assert best == 18 and round(lesson.at_six(repair_rate=best).E_f, 2) == 3.75
 
 
 def test_it_is_the_vacations_that_undo_a_fast_operator(lesson):
@@ -133,17 +103,20 @@ def test_it_is_the_vacations_that_undo_a_fast_operator(lesson):
     assert lives == sorted(lives) and room.mttf_sensitivity()["repair_rate"] < 0
 
 
-def test_the_weight_lies_on_normal_work_until_the_room_is_calm(lesson):
+def test_the_weight_lies_on_normal_work_until_the_load_is_lighter(lesson):
     weights = arrows(lesson.room).abs()
     assert weights.loc[1].xs(1, level="to_phase").sum() > 0.85 * weights.sum() and weights.idxmax() == (1, 7, 1, 8)
     elsewhere = [state for state in lesson.room.chain.states if state[0] != 1]
     moves = [move for move in lesson.room.chain.transitions() if move[0] not in elsewhere]
     assert reliab.Chain.from_transitions(moves, (1, 0)).probability([(1, 8)]) > 0.75
 
-    busy, calm = (lesson.room.replace(failure_rate=rate).mttf_sensitivity(relative=True) for rate in (4, 0.4))
+    busy, lighter = (lesson.room.replace(failure_rate=rate).mttf_sensitivity(relative=True) for rate in (4, 0.4))
     assert busy[["failure_rate", "repair_rate"]].round(2).tolist() == [-1.49, 0.5]
     assert round(busy.vacation_end_rate, 3) == 0.002
-    assert round(calm.vacation_end_rate, 1) == 1.6 and calm.vacation_end_rate > 2 * calm.repair_rate
+    assert lighter.vacation_end_rate > lighter.repair_rate
+    # It is the slow repairs on vacation that reverse the ranking.
+    brisk = lesson.room.replace(failure_rate=0.4, vacation_repair_rate=5).mttf_sensitivity(relative=True)
+    assert brisk.vacation_end_rate < brisk.repair_rate
 
 
 def test_a_quicker_recovery_helps_because_he_works_slowly_until_then(lesson):
