@@ -435,6 +435,7 @@ class Paper(Lesson):
     def _show_comparison(self, table: str, cells: pd.DataFrame, computed: pd.DataFrame) -> None:
         counts = cells["verdict"].value_counts()
         tally = ", ".join(f"{counts[verdict]} {verdict}" for verdict in ledger.VERDICTS if verdict in counts)
+        tally = tally.replace("misprint", "misprints") if counts.get("misprint", 0) > 1 else tally
         say(f"**Against the printed Table {table}** ({len(cells)} cells): {tally}.")
         odd = cells[cells["verdict"].isin(["misprint", "unexplained"])].reset_index()
         if len(odd):

@@ -11,6 +11,7 @@ import pytest
 import reliab
 from reliab import Move
 from reliab import notebook as nb
+from reliab.display.symbolic.arrow_labels import arrow_labels
 from tests.helpers import each_policy, example
 
 FLEET = {"units": 4, "min_units": 2, "spares": 5, "failure_rate": 0.3, "repair_rate": 1.7}
@@ -30,7 +31,7 @@ def rows_of(text):
     """Each row as its left side, its right side, and the levels for which it holds."""
     for block in re.findall(r"(?s)\\begin\{aligned\}(.*?)\\end\{aligned\}", text):
         assert block.isascii()
-        for row in block.replace("\\\\\n&\\quad", "").split("\\\\\n"):
+        for row in block.replace("\\\\\n&\\quad {}", "").split("\\\\\n"):
             left, right, span = re.fullmatch(r"(?s)\s*(.*?) &= (.*?)(?:, && (.*?))?\s*", row).groups()
             ends = [int(end) for end in re.findall(r"\d+", span or "0")]
             yield left, right, range(ends[0], ends[-1] + 1)
@@ -234,6 +235,22 @@ def test_a_rate_whose_letters_vanish_at_one_level(long_run):
 
     own = rule(moves, a=reliab.parameter("a", "a chance", default=0.3), phases={0: "here", 1: "there"})
     assert_true(reliab.system(own, **FLEET), long_run)
+
+
+@both_chains
+def test_a_system_that_changes_its_own_moves(long_run):
+    class Changed(reliab.System):
+        def moves(self, state):
+            usual = super().moves(state)
+            if state == (0, 2):
+                return [(to, rate) for to, rate in usual if to[1] <= 2]
+            return [(to, 2 * rate) for to, rate in usual] + [((1, 7), 0.25)] if state == (1, 3) else usual
+
+    plain = reliab.system("multiple-vacation", **FLEET, vacation_end_rate=0.4, switch_failure_prob=0.5)
+    system = Changed(plain.fleet, plain.policy)
+    assert r"P'_{0,2} &= -\theta P_{0,2}" in assert_true(system, long_run)
+    labels = arrow_labels(system, system.chain)
+    assert labels[(1, 3), (1, 2)] == "3.4" and labels[(1, 2), (1, 1)] == "$μ$"
 
 
 def test_any_usual_way_of_typing_a_symbol_becomes_plain_latex():

@@ -5,12 +5,11 @@ A level is written either as an integer, in the equation of that level alone, or
 
 import re
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from functools import cache, partial
 from itertools import groupby
-from typing import Any
 
-from reliab.display.symbolic.rule import SymbolicRule
+from reliab.display.symbolic.rule import SymbolicRule, totals
 from reliab.display.symbolic.symbols import Level, Symbol
 from reliab.display.text import printed_length
 from reliab.markov.chain import Chain
@@ -78,7 +77,7 @@ class ForwardEquations:
             forms: dict[str, dict[int, str]] = defaultdict(dict)
             for n in sorted({n for _, n in self._rule.sources}):
                 level = Level(n, self.n)
-                for to, rate in _totals(rates_at(level)).items():
+                for to, rate in totals(rates_at(level)).items():
                     forms[_name(name, level, to).replace(TARGET, _tex(step_or_target(level, to)))][n] = _tex(rate)
             return [f"{left} &= {right}, && {self._span(run)}" for left in forms for right, run in _runs(forms[left])]
 
@@ -91,7 +90,7 @@ class ForwardEquations:
         lines = [terms[0] if terms else "0"]
         for term in terms[1:]:
             if printed_length(re.sub(r"\\sum\S*|\\Big| ", "", lines[-1] + term)) > LINE_LENGTH:
-                lines.append(r"&\quad")
+                lines.append(r"&\quad {}")
             lines[-1] += f" + {term}"
         return own.replace("P", "P'") + " &= " + " \\\\\n".join(lines)
 
@@ -172,13 +171,6 @@ def _kind(phase: Phase, target: State, rate: Symbol) -> tuple[Phase, Phase, froz
 def _name(letter: str, level: int, after: int) -> str:
     is_single_failure = letter in "λΛ" and after == level + 1
     return f"{letter}_{{{_tex(level)}}}" if is_single_failure else f"{letter}_{{{_tex(level)},{TARGET}}}"
-
-
-def _totals(rates: Iterable[tuple[int, Symbol]]) -> dict[int, Symbol]:
-    totals: dict[int, Any] = defaultdict(int)
-    for to, rate in rates:
-        totals[to] += rate
-    return totals
 
 
 def _runs(forms: Mapping[int, str]) -> Iterator[tuple[str, list[int]]]:

@@ -2,16 +2,17 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Callable, Collection
-from functools import cache, cached_property
+from collections.abc import Callable, Collection, Iterable
+from functools import cached_property
 from typing import Any
 
 from reliab.display.symbolic.symbols import Level, Symbol, lift
 from reliab.markov.chain import Chain
 from reliab.models.engine.hooks import has_failure_factor
+from reliab.models.engine.rule import Model
 from reliab.models.fleet import Fleet, Losses
 from reliab.models.parameterised import Holder, with_stand_ins
-from reliab.models.policy import Phase, Policy
+from reliab.models.policy import Phase, Policy, State
 from reliab.models.system import System
 
 Rates = list[tuple[Any, Any]]  # each with where it leads
@@ -26,8 +27,7 @@ class SymbolicRule:
 
     def __init__(self, system: System, chain: Chain, *, with_levels: bool = False) -> None:
         self._system, self._with_levels = system, with_levels
-        losses = Losses(system.fleet)
-        self._levels_after = cache(lambda n: dict.fromkeys(after for after, rate in losses.at(n) if rate))
+        self._losses = Losses(system.fleet)
         self.sources = dict.fromkeys(source for source, _, _ in chain.transitions())  # the states that can be left
 
     @cached_property
@@ -35,7 +35,9 @@ class SymbolicRule:
         """The policy's moves, by the state that each leads to."""
 
         def rule(policy: Policy, phase: Phase, level: int) -> Rates:
-            return [((to, after), rate) for to, after, rate in policy.moves(phase, level)]
+            own = self._own_rates(phase, int(level))
+            moves = [((to, after), rate) for to, after, rate in policy.moves(phase, level) if (to, after) not in own]
+            return moves + list(own.items())
 
         return self._on_symbols(self._system.policy, rule)
 
@@ -44,10 +46,7 @@ class SymbolicRule:
         """The fleet's failures, by the level that each leads to."""
 
         def rule(fleet: Fleet, _: Phase, level: int) -> Rates:
-            totals: dict[int, Any] = defaultdict(int)
-            for after, rate in Losses(fleet).at(level):
-                totals[after] += rate
-            return list(totals.items())
+            return list(totals(Losses(fleet).at(level)).items())
 
         return self._on_symbols(self._system.fleet, rule)
 
@@ -56,7 +55,7 @@ class SymbolicRule:
         """What the policy multiplies the failures by. It is one item, or none where nothing can fail."""
 
         def rule(policy: Policy, phase: Phase, level: int) -> Rates:
-            if not self._levels_after(int(level)):
+            if not self._levels_after(phase, int(level)):
                 return []
             return [(phase, policy.failure_factor(phase, level) if has_failure_factor(policy) else 1)]
 
@@ -68,12 +67,29 @@ class SymbolicRule:
 
         def rule(policy: Policy, phase: Phase, level: int) -> Rates:
             found = []
-            for after in self._levels_after(int(level)):
+            for after in self._levels_after(phase, int(level)):
                 to = policy.phase_after_failure(phase, level + (after - int(level)))
                 found += [((each, after), chance) for each, chance in (to if isinstance(to, dict) else {to: 1}).items()]
             return found
 
         return self._on_symbols(self._system.policy, rule)
+
+    def _levels_after(self, phase: Phase, n: int) -> list[int]:
+        """Where the fleet's failures lead, unless the system has its own rates for them."""
+        if any(after > n for _, after in self._own_rates(phase, n)):
+            return []
+        return list(dict.fromkeys(after for after, rate in self._losses.at(n) if rate))
+
+    def _own_rates(self, phase: Phase, n: int) -> dict[State, float]:
+        """The rates that a subclass of `System` changes in its own `moves`. If it changes one failure, all count."""
+        if type(self._system).moves is Model.moves:
+            return {}
+        usual, own = (totals(rule.moves(self._system, (phase, n))) for rule in (Model, type(self._system)))
+        targets = list(usual | own)
+        changed = [to for to in targets if not math.isclose(usual[to], own[to])]
+        if any(after > n for _, after in changed):
+            changed += [to for to in targets if to[1] > n]
+        return {to: own[to] for to in changed}
 
     def _on_symbols(self, holder: Holder, rule: Callable[[Holder, Phase, int], Rates]) -> Callable[[Phase, int], Rates]:
         """A parameter stays a number if, as a symbol, it would stop the rule or change a rate in any state."""
@@ -104,6 +120,14 @@ class SymbolicRule:
                     kept.append(name)
         is_level_of_use = self._with_levels and works([*kept, LEVEL]) and forms([*kept, LEVEL]) < forms(kept)
         return using([*kept, LEVEL] if is_level_of_use else kept)
+
+
+def totals(rates: Iterable[tuple[Any, Any]]) -> dict[Any, Any]:
+    """The sum of the rates that lead to each place, which is 0 for any other."""
+    found: dict[Any, Any] = defaultdict(int)
+    for to, rate in rates:
+        found[to] += rate
+    return found
 
 
 def _symbols_of(holder: Holder) -> dict[str, Any]:

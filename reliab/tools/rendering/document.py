@@ -47,10 +47,11 @@ def assemble(pieces: Iterable[str], folder: Path, pages: Mapping[str, str]) -> B
             link["href"] = pages[target] + mark + heading
         elif re.fullmatch(r"[\w-]+\.ipynb|\.\./docs/[\w-]+\.md", target):  # neither is beside the page
             link.unwrap()
-    for text in document.find_all(string=FORMULA):
-        is_prose = type(text) is NavigableString  # an HTML comment is a subclass
-        if is_prose and not text.find_parent(WITHOUT_FORMULAS):
-            text.replace_with(*elements(_with_formulas(text)))
+    texts = [text for text in document.find_all(string=FORMULA) if type(text) is NavigableString]  # and no comments
+    prose = [text for text in texts if not text.find_parent(WITHOUT_FORMULAS)]
+    only_symbols = all(map(_symbol_in, (found for text in prose for found in FORMULA.finditer(text))))
+    for text in prose:
+        text.replace_with(*elements(_with_formulas(text, only_symbols)))
     return document
 
 
@@ -78,13 +79,17 @@ def _embed(tag: Tag, folder: Path) -> None:
     tag.replace_with(*elements(missing(f"{address}, which {why}")))
 
 
-def _with_formulas(text: str) -> str:
-    """Plain text as HTML, with each formula in a span of its own."""
+def _symbol_in(formula: re.Match[str]) -> re.Match[str] | None:
+    return SYMBOL.fullmatch(formula["inline"] or formula["round"] or "")
+
+
+def _with_formulas(text: str, only_symbols: bool) -> str:
+    """Plain text as HTML, with each formula in a span of its own. A page with only symbols needs no typesetter."""
     parts, end = [], 0
     for found in FORMULA.finditer(text):
         inline = found["inline"] or found["round"]
         tex = inline or found["display"] or found["bracketed"] or found["bare"]
-        if inline and (symbol := SYMBOL.fullmatch(tex)):  # a page with only such symbols needs no typesetter
+        if only_symbols and (symbol := _symbol_in(found)):
             formula = f"<i>{symbol['letter']}</i><sub>{symbol['subscript']}</sub>".replace("'", "′")
         else:
             formula = f'<span class="formula {"inline" if inline else "display"}">{escape(tex)}</span>'
