@@ -1,6 +1,7 @@
 """Notes and warnings: in Python, on the terminal and in a report."""
 
 import pickle
+import re
 
 import nbformat
 import pytest
@@ -9,7 +10,7 @@ from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook, new_outp
 import reliab
 from reliab.markov.remarks import Note, Remark, collecting, remark
 from reliab.tools.reports import writing
-from reliab.tools.reports.messages import add_remarks, lift_headline
+from reliab.tools.reports.messages import add_remarks, lift_headline, take_cautions
 from tests.helpers import OWN, page_text, write_notebook
 
 LOG = "unit,failed_at,restored_at\nA,1,2\nTotal,,\n"
@@ -39,15 +40,15 @@ def test_remarks_are_passed_on_once_with_their_category_even_after_an_error():
     assert [(said, said.label) for said in pickle.loads(pickle.dumps(outer))] == [("read as hours", "note")]
 
 
-def test_a_report_gives_each_message_once_after_its_title(cli, tmp_path):
+def test_a_report_gives_each_message_once(cli, tmp_path):
     (tmp_path / "log.csv").write_text(LOG)
     path = write_notebook(tmp_path / "n.ipynb", "n = 1", new_markdown_cell("# Title"), NOISY, NOISY + "print('end')")
     status, out, err = cli("report", path, "--format", "ipynb", "--out", tmp_path / "out")
     assert status == 0 and err.count("note: n.ipynb: log.csv: Skipped") == err.count("warning: n.ipynb: first") == 1
     cells = nbformat.read(out.strip(), 4).cells
-    title, messages = [cell.source for cell in cells if cell.cell_type == "markdown"]
-    assert title == "# Title" and messages.startswith("> **Warning:** first line second line\\.\n>\n> **Note:** log")
-    assert messages.count("Skipped") == 1
+    title, warning, notes = [cell.source for cell in cells if cell.cell_type == "markdown"]
+    assert title == "# Title" and warning == "> **Warning:** first line second line\\."
+    assert notes.startswith("## Notes on how the input was read") and notes.count("Skipped") == 1
     assert [output.text for cell in cells for output in cell.get("outputs", [])] == ["end\n"]
 
 
@@ -65,6 +66,16 @@ def test_where_messages_stand(cells, place):
     add_remarks(notebook, [Remark("take care")])
     assert notebook.cells[place].source == "> **Warning:** take care."
     nbformat.validate(notebook)
+
+
+def test_three_warnings_stand_on_the_first_page_and_none_is_lost():
+    own = new_output("display_data", {"text/markdown": "two"}, metadata={"reliab": {"cautions": ["merged", "short"]}})
+    notebook = new_notebook(cells=[new_markdown_cell("# Title"), new_code_cell(outputs=[own])])
+    others = [Remark("hours", Note), Remark("rounding"), Remark("unused", UserWarning), Remark("short", UserWarning)]
+    add_remarks(notebook, take_cautions(notebook) + others)
+    _, first, code, last = notebook.cells
+    assert re.findall(r"\*\* (\w+)", first.source) == ["merged", "short", "unused"] and "1 more warning" in first.source
+    assert re.findall(r"\*\* (\w+)", last.source) == ["rounding", "hours"] and not code.outputs
 
 
 def test_the_headline_is_lifted_from_anywhere_and_its_code_stays():

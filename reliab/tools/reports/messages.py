@@ -1,4 +1,4 @@
-"""What stands under a report's title: its headline, and then each note and warning once."""
+"""A report's first page: its headline and its weightiest warnings. The other warnings, and the notes, come last."""
 
 import re
 from collections.abc import Iterable
@@ -9,15 +9,17 @@ from reliab.display.text import plain
 from reliab.markov.remarks import Remark
 from reliab.papers.tags import HEADLINE
 from reliab.tools.running.selection import tags_of
+from reliab.tools.sheets.decoding import counted
 
 HEADING = re.compile(r"(?im)^ *(#+ |<h\d|=+ *$)")
+MOST_ON_FIRST_PAGE = 3
 FIRST_FORMAT_WITH_IDS = 5  # cells have ids from nbformat 4.5 on
 
 
 def as_sentences(remarks: Iterable[Remark]) -> str:
     """Markdown for the warnings, and then for the notes."""
     sentences = []
-    for said in sorted(dict.fromkeys(remarks), key=lambda said: said.label == "note"):
+    for said in ranked(remarks):
         stop = "" if said.endswith((".", "?", "!")) else "."
         sentences.append(f"> **{said.label.capitalize()}:** {plain(said)}{stop}")
     return "\n>\n".join(sentences)
@@ -41,15 +43,38 @@ def lift_headline(executed: NotebookNode) -> None:
     executed.cells[place:] = lifted + rest
 
 
+def take_cautions(executed: NotebookNode) -> list[Remark]:
+    """Remove each output that lists the notebook's own cautions in its metadata, and give those."""
+    taken = []
+    for cell in executed.cells:
+        for output in list(cell.get("outputs", [])):
+            if (cautions := output.get("metadata", {}).get("reliab", {}).get("cautions")) is not None:
+                taken += [Remark(text, UserWarning) for text in cautions]
+                cell.outputs.remove(output)
+    return taken
+
+
+def ranked(remarks: Iterable[Remark]) -> list[Remark]:
+    """Doubts about the input come first, then doubts about the arithmetic, and then the notes."""
+    return sorted(dict.fromkeys(remarks), key=lambda said: (said.label == "note", said.category is not UserWarning))
+
+
 def add_remarks(executed: NotebookNode, remarks: Iterable[Remark]) -> None:
-    """Insert those that the notebook has not given in its own text, as a design study's headline does."""
+    """The first few warnings follow the headline, and the rest end the report. None is given if the notebook has it."""
     own_text = "\n".join(map(_markdown_of, executed.cells))
-    untold = [said for said in remarks if f":** {plain(said)}." not in own_text]
-    if untold:
-        text = NotebookNode(cell_type="markdown", source=as_sentences(untold))
+    untold = [said for said in ranked(remarks) if f":** {plain(said)}." not in own_text]
+    warnings = [said for said in untold if said.label == "warning"]
+    first, further = warnings[:MOST_ON_FIRST_PAGE], warnings[MOST_ON_FIRST_PAGE:]
+    if first:
+        more = f"\n>\n> The end of this report has {counted(len(further), 'more warning')}." if further else ""
         headlines = [place for place, cell in enumerate(executed.cells, start=1) if HEADLINE in tags_of(cell)]
         place = max(headlines, default=_place_after_title(executed.cells))
+        text = NotebookNode(cell_type="markdown", source=as_sentences(first) + more)
         executed.cells.insert(place, _new_cell(executed, "reliab-remarks", text, []))
+    if rest := untold[len(first) :]:
+        heading = "Further warnings and notes" if further else "Notes on how the input was read"
+        text = NotebookNode(cell_type="markdown", source=f"## {heading}\n\n{as_sentences(rest)}")
+        executed.cells.append(_new_cell(executed, "reliab-further-remarks", text, []))
 
 
 def _new_cell(notebook: NotebookNode, name: str, cell: NotebookNode, tags: list[str]) -> NotebookNode:

@@ -19,7 +19,7 @@ from reliab.markov.remarks import Remark, remark
 from reliab.papers.locations import PACKAGE
 from reliab.papers.tags import WORKBOOK_ONLY
 from reliab.tools.reports.manifest import INDEX, Manifest, digest
-from reliab.tools.reports.messages import add_remarks, lift_headline
+from reliab.tools.reports.messages import add_remarks, lift_headline, ranked, take_cautions
 from reliab.tools.reports.requests import Request
 from reliab.tools.running.files import check_folder
 from reliab.tools.running.kernel import execute, left_in_outputs
@@ -62,12 +62,12 @@ class Maker:
         if not self.show_code:
             executed = without_talk_of_code(executed)
         results, on_study = _results_of(request)
-        own = [said for said in dict.fromkeys([*on_study, *take_remarks(executed)]) if said not in self.said]
+        remarks = ranked([*take_cautions(executed), *self.said, *on_study, *take_remarks(executed)])
         lift_headline(executed)
-        add_remarks(executed, [*self.said, *own])
+        add_remarks(executed, remarks)
         content, lost = rendering.render(executed, self.form, request.name, self.folder, show_code=self.show_code)
         printed = [Remark(line, UserWarning) for line in (*error_lines(executed), *lost)]
-        return Made(content, tables, results, own + printed)
+        return Made(content, tables, results, [said for said in remarks if said not in self.said] + printed)
 
     def fingerprint(self) -> str:
         """Changes with the notebook's source, the options or this package's code."""
