@@ -5,3 +5,4 @@ PUBLISHED_CASE = "published-case"  # only at the published values: the story, th
 APPENDIX = "appendix"  # likewise: the checks of the printed numbers
 ABOUT_CODE = "about-code"  # only where the code is shown
 HEADLINE = "headline"  # a report lifts what it shows to just under the title, and any notes and warnings follow
+METHOD = "method"  # a report gathers what it shows under a last heading, before the further warnings

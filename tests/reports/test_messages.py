@@ -10,7 +10,7 @@ from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook, new_outp
 import reliab
 from reliab.markov.remarks import Note, Remark, collecting, remark
 from reliab.tools.reports import writing
-from reliab.tools.reports.messages import add_remarks, lift_headline, take_cautions
+from reliab.tools.reports.messages import add_remarks, gather_method, lift_headline, take_cautions
 from tests.helpers import OWN, page_text, write_notebook
 
 LOG = "unit,failed_at,restored_at\nA,1,2\nTotal,,\n"
@@ -103,3 +103,18 @@ def test_a_doubt_about_a_studys_results_reaches_its_report(cli, tmp_path, monkey
     monkeypatch.setattr(reliab.System, "mttf", lambda self: remark("this may be off") or 1.0)
     status, out, err = cli("report", "design-study", "--out", tmp_path)
     assert status == 0 and "this may be off" in err and "Warning: this may be off." in page_text(tmp_path / out.strip())
+
+
+def test_the_method_comes_last_but_for_the_notes_and_its_code_stays_where_it_ran():
+    method, shown = {"tags": ["method"]}, [new_output("stream", text="1")]
+    formula, code = new_markdown_cell("## Formula", metadata=method), new_code_cell("x", metadata=method, outputs=shown)
+    notebook = new_notebook(cells=[new_markdown_cell("# Title"), formula, code, new_markdown_cell("## Results")])
+    gather_method(notebook)
+    add_remarks(notebook, [Remark("read as hours", Note)])
+    *sources, notes = [cell.source for cell in notebook.cells]
+    assert sources == ["# Title", "x", "## Results", "## Method", "### Formula", ""] and notes.startswith("## Notes")
+    assert (notebook.cells[1].outputs, notebook.cells[5].outputs) == ([], shown)
+    nbformat.validate(notebook)
+    untagged = new_notebook(cells=[new_markdown_cell("# Title")])
+    gather_method(untagged)
+    assert len(untagged.cells) == 1

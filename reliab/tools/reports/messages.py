@@ -1,4 +1,4 @@
-"""A report's first page: its headline and its weightiest warnings. The other warnings, and the notes, come last."""
+"""A report's first page: its headline and its weightiest warnings. The method and the other remarks come last."""
 
 import re
 from collections.abc import Iterable
@@ -7,7 +7,7 @@ from nbformat import NotebookNode
 
 from reliab.display.text import plain
 from reliab.markov.remarks import Remark
-from reliab.papers.tags import HEADLINE
+from reliab.papers.tags import HEADLINE, METHOD
 from reliab.tools.running.selection import tags_of
 from reliab.tools.sheets.decoding import counted
 
@@ -28,19 +28,34 @@ def as_sentences(remarks: Iterable[Remark]) -> str:
 def lift_headline(executed: NotebookNode) -> None:
     """Move what the cells tagged `headline` show to just under the title. Their code stays where it ran."""
     place = _place_after_title(executed.cells)
-    lifted: list[NotebookNode] = []
+    executed.cells[place:place] = _take_shown(executed, HEADLINE, place)
+
+
+def gather_method(executed: NotebookNode) -> None:
+    """Move what the cells tagged `method` show to a last section, of which their own sections become parts."""
+    if gathered := _take_shown(executed, METHOD, _place_after_title(executed.cells)):
+        for cell in gathered:
+            cell.source = re.sub(r"(?m)^## ", "### ", cell.source)
+        heading = NotebookNode(cell_type="markdown", source="## Method")
+        executed.cells += [_new_cell(executed, "reliab-method", heading, [METHOD]), *gathered]
+
+
+def _take_shown(executed: NotebookNode, tag: str, start: int) -> list[NotebookNode]:
+    """Remove and give the text and the outputs that have the tag, from `start` on. The code stays."""
+    taken: list[NotebookNode] = []
     rest = []
-    for cell in executed.cells[place:]:
-        if HEADLINE not in tags_of(cell):
+    for cell in executed.cells[start:]:
+        if tag not in tags_of(cell):
             rest.append(cell)
         elif cell.cell_type == "code":
             shown = NotebookNode(cell_type="code", source="", outputs=cell.outputs, execution_count=None)
-            lifted.append(_new_cell(executed, f"reliab-headline-{len(lifted)}", shown, [HEADLINE]))
-            cell.outputs, cell.metadata["tags"] = [], sorted(tags_of(cell) - {HEADLINE})
+            taken.append(_new_cell(executed, f"reliab-{tag}-{len(taken)}", shown, [tag]))
+            cell.outputs, cell.metadata["tags"] = [], sorted(tags_of(cell) - {tag})
             rest.append(cell)
         else:
-            lifted.append(cell)
-    executed.cells[place:] = lifted + rest
+            taken.append(cell)
+    executed.cells[start:] = rest
+    return taken
 
 
 def take_cautions(executed: NotebookNode) -> list[Remark]:

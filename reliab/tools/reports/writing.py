@@ -19,7 +19,7 @@ from reliab.markov.remarks import Remark, remark
 from reliab.papers.locations import PACKAGE
 from reliab.papers.tags import WORKBOOK_ONLY
 from reliab.tools.reports.manifest import INDEX, Manifest, digest
-from reliab.tools.reports.messages import add_remarks, lift_headline, ranked, take_cautions
+from reliab.tools.reports.messages import add_remarks, gather_method, lift_headline, ranked, take_cautions
 from reliab.tools.reports.requests import Request
 from reliab.tools.running.files import check_folder
 from reliab.tools.running.kernel import execute, left_in_outputs
@@ -64,6 +64,7 @@ class Maker:
         results, on_study = _results_of(request)
         remarks = ranked([*take_cautions(executed), *self.said, *on_study, *take_remarks(executed)])
         lift_headline(executed)
+        gather_method(executed)
         add_remarks(executed, remarks)
         content, lost = rendering.render(executed, self.form, request.name, self.folder, show_code=self.show_code)
         printed = [Remark(line, UserWarning) for line in (*error_lines(executed), *lost)]
