@@ -2,7 +2,7 @@
 
 import textwrap
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -10,7 +10,7 @@ import pandas as pd
 from matplotlib import rcParams
 from matplotlib.axes import Axes
 
-from reliab.display.readings import read_out
+from reliab.display.readings import read_out, stillness
 from reliab.display.text import TIME_AXIS, Verbatim, for_plot, printed_length
 from reliab.models.system import System
 
@@ -46,8 +46,7 @@ class Panel:
     description : str, optional
         What the plot is, for a reader who cannot see it.
     reading : str, optional
-        A sentence on what it shows, computed from its data. `Lesson.show_figure` adds it to the caption when the values
-        are not the published ones.
+        A sentence on what it shows, computed from its data, for a caption of your own.
 
     Examples
     --------
@@ -63,6 +62,13 @@ class Panel:
     projection: str | None = None
     description: str = ""  # for a reader who cannot see it
     reading: str = ""  # a sentence on what it shows, computed from its data
+
+
+@dataclass(frozen=True)
+class Curves(Panel):
+    """A panel of lines or bars. If it has nothing to show, its `stillness` is a clause that can stand in its place."""
+
+    stillness: str = ""
 
 
 def lines(
@@ -130,7 +136,10 @@ def lines(
                 low += ax.set_ylim(ax.get_ylim())[0]
             ax.fill_between(band.index, low, high, color=BLUE, alpha=0.18, linewidth=0)
 
-    return Panel(draw, data, description=_described("Line chart", data, y), reading=read_out(data, y, title))
+    still = stillness(data, y, title) if band is None else ""
+    return Curves(
+        draw, data, description=_described("Line chart", data, y), reading=read_out(data, y, title), stillness=still
+    )
 
 
 def differences(curves: pd.DataFrame, y: str) -> Panel:
@@ -159,7 +168,7 @@ def differences(curves: pd.DataFrame, y: str) -> Panel:
     if len(label) > SHORT_LABEL:
         label = f"change in {y}\nfrom {curves.columns[0]}"
     panel = lines(curves.sub(curves.iloc[:, 0], axis=0), label)
-    return replace(panel, reading="")  # the panel of the curves themselves says it
+    return Curves(panel.draw, panel.data, description=panel.description, stillness=stillness(curves, y))
 
 
 def bars(
@@ -211,7 +220,10 @@ def bars(
         low, high = limits or (data.to_numpy().min(), data.replace(np.inf, 0).to_numpy().max())
         _finish(ax, data, y, title, "y" if 0 < WIDE_RANGE * low < high else "", limits)
 
-    return Panel(draw, data, description=_described("Bar chart", data, y), reading=read_out(data, y, title))
+    still = stillness(data, y, title)
+    return Curves(
+        draw, data, description=_described("Bar chart", data, y), reading=read_out(data, y, title), stillness=still
+    )
 
 
 def simulation_check(system: System, horizon: float, *, runs: int = 2000) -> Panel:

@@ -6,9 +6,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from reliab.display.text import TIME_AXIS, axis_symbol, number
+from reliab.display.text import ROUNDING_ERROR, TIME_AXIS, axis_symbol, number
 
 MOST_DIGITS = 10
+STILL = 0.01  # a smaller relative change is no movement
 
 
 def read_out(curves: pd.DataFrame, y: str, title: str = "") -> str:
@@ -16,9 +17,7 @@ def read_out(curves: pd.DataFrame, y: str, title: str = "") -> str:
     curves = curves.astype(float)
     if curves.isna().all(axis=None):
         return ""
-    symbol = y.rpartition(", ")[2]
-    subject = f"the {symbol}" if re.match("[A-Za-z]{3}", symbol) else symbol
-    subject += f" ({title})" if title else ""
+    subject = _subject(y, title)
     if endless := np.isinf(curves.to_numpy()).sum():
         return f"At {endless:,} of these points, {subject} is infinite or too large to write, and is not drawn."
     if curves.index.name == TIME_AXIS:
@@ -27,6 +26,39 @@ def read_out(curves: pd.DataFrame, y: str, title: str = "") -> str:
     if curves.shape[1] == 1 and pd.api.types.is_numeric_dtype(curves.index) and is_in_order:
         return _along_one_curve(curves.iloc[:, 0].dropna(), subject)
     return _extremes(curves, subject)
+
+
+def stillness(curves: pd.DataFrame, y: str, title: str = "") -> str:
+    """A clause that says that the curves are flat, or that they coincide. It is empty if they show something."""
+    values, subject = curves.to_numpy(float), _subject(y, title)
+    if len(values) < 2 or not np.isfinite(values).all():
+        return ""
+    low, high = _told_apart(values.min(), values.max())
+    if _are_level(values.reshape(-1, 1)):
+        return f"{subject} stays within 1% of {low}"
+    if _are_level(values):
+        along = f"with {axis_symbol(curves.index)}" if curves.index.name else "from case to case"
+        ends = f"{low} for {curves.min().idxmin()} to {high} for {curves.max().idxmax()}"
+        return f"{subject} moves by under 1% {along}, and runs from {ends}"
+    if values.shape[1] > 1 and _are_level(values.T):
+        return (
+            f"{subject} is the same to within 1% for {', '.join(map(str, curves))}, and lies between {low} and {high}"
+        )
+    return ""
+
+
+def _are_level(values: Any) -> bool:
+    """Whether no column moves. What may be a probability must keep its complement too."""
+    size = np.abs(values).min(axis=0)
+    if values.min() >= 0 and values.max() <= 1 + ROUNDING_ERROR:
+        size = np.minimum(size, np.abs(1 - values).min(axis=0) + ROUNDING_ERROR / 100)
+    return bool((np.ptp(values, axis=0) <= STILL * size).all())
+
+
+def _subject(y: str, title: str) -> str:
+    symbol = y.rpartition(", ")[2]
+    subject = f"the {symbol}" if re.match("[A-Za-z]{3}", symbol) else symbol
+    return subject + (f" ({title})" if title else "")
 
 
 def _at_the_end(curves: pd.DataFrame, subject: str) -> str:

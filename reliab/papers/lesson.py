@@ -1,7 +1,8 @@
 """A notebook whose commentary was checked at one set of values, and that may be run at any other."""
 
 import math
-from collections.abc import Mapping
+import re
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -11,15 +12,18 @@ from IPython.display import display
 from numpy.typing import ArrayLike
 
 from reliab.display.figures import show_figure
-from reliab.display.panels import Panel
-from reliab.display.tables import show_table
+from reliab.display.panels import Curves, Panel
+from reliab.display.tables import as_markdown, show_table
 from reliab.display.text import TIME_AXIS, number, percent, plain, say, typeset
 from reliab.models.engine.rule import or_in_down_phases
+from reliab.models.parameters import name_and_place
 from reliab.models.system import System, reliability_and_unreliability
-from reliab.papers.parameters_cell import check_parameters, meanings_in
+from reliab.papers import findings
+from reliab.papers.parameters_cell import check_parameters, given_in, meanings_in
 from reliab.papers.tags import PUBLISHED_CASE
 
 HARD_TO_SEE = 0.01  # a smaller chance of failure does not show on an axis that runs from 0 to 1
+WEIGHTY = 0.02  # a default weighs on the result if a small change in it moves the life or the risk by this share
 
 
 @dataclass(frozen=True)
@@ -126,6 +130,7 @@ class Lesson:
         self.values = {name: variables[name] for name in published}
         self._published = published
         self._changed = {name: value for name, value in self.values.items() if value != published[name]}
+        self._yours = self._changed.keys() | given_in(variables)
         self._meanings = meanings_in(variables)
         self._mission: float | None = variables.get("mission_time")
 
@@ -135,7 +140,11 @@ class Lesson:
         return not self._changed
 
     def introduce(self, systems: System | Mapping[str, System] | None = None) -> None:
-        """At the reader's own values, open with the life of their system and a table of their inputs.
+        """At the reader's own values, open with the life of their system, what matters to it, and their inputs.
+
+        The findings are the three 10% changes that buy most, and anything that acts against expectation. To add your
+        own, call `say("- ...")` in a later cell that is tagged `headline`. A report puts the inputs after them, with a
+        caution if a default weighs on the result.
 
         At the published values it shows nothing. In both cases it tells `reliab report` whether to keep the cells that
         are tagged `published-case`.
@@ -144,20 +153,25 @@ class Lesson:
         ----------
         systems : System or dict of str to System, optional
             The reader's system, or several by name, whose mean time to failure and reliability over `mission_time` are
-            given.
+            given. Of several, the 10% changes are ranked for the first, and all are searched for surprises.
         """
         _show("", is_published=self.is_published)
         if self.is_published:
             return
         if isinstance(systems, System):
             say(self._headline(systems))
-        elif systems is not None:
+        elif systems:
             show_table(self._comparison(systems), f"Your system over a mission of {number(self._mission_time)}", ".4g")
-        say(
-            "All the times and rates, in the inputs and in the results, share one unit of time. A default was not "
-            "chosen with your system in mind, so check that each one suits it."
-        )
-        show_table(self._inputs(), "Inputs")
+        named = {"": systems} if isinstance(systems, System) else systems or {}
+        effects = {name: findings.effects_on(system, self._mission_time, counts=True) for name, system in named.items()}
+        if effects:
+            first = next(iter(effects))
+            found = findings.what_matters(effects[first], f" for {first}" if len(effects) > 1 else "")
+            say("\n".join(f"- {finding}" for finding in found + findings.against_expectation(effects)))
+        _show(self._as_read(), place="after the findings")
+        if caution := self._caution([effect for its_own in effects.values() for effect in its_own]):
+            _show(f"> **Warning:** {plain(caution)}.", cautions=[caution])
+        _show(as_markdown(self._inputs()), place="at the back")
         _show(
             f"**Where a section names {self._owner} values, its commentary is about those, and may not hold for "
             "yours.** `reliab report` leaves that commentary out.",
@@ -167,6 +181,9 @@ class Lesson:
     def show_figure(self, caption: str, *panels: Panel, point: str = "", name: str = "", columns: int = 0) -> None:
         """Show a figure whose caption stays true at any values.
 
+        At the reader's own values, a panel in which nothing moves by 1%, or whose curves coincide, gives way to a line
+        that says so. A probability near 1 is judged by its complement.
+
         Parameters
         ----------
         caption : str
@@ -174,21 +191,24 @@ class Lesson:
         *panels : Panel
             The plots, as `lines`, `bars` or `diagram` make them.
         point : str, optional
-            What the figure shows at the published values. At any others, the `reading` that is computed from each panel
-            takes its place.
+            What the figure shows at the published values. At any others it is left out.
         name : str, optional
             A file name without its suffix. `reliab reproduce` saves the figures that have one.
         columns : int, optional
             How many panels stand in a row. By default there are up to three, and four panels make two rows of two.
         """
-        readings = list(dict.fromkeys(panel.reading for panel in panels if panel.reading))
         if self.is_published:
-            comment = f" {point}"
-        elif len(readings) > 2:
-            comment = "\n" + "".join(f"\n- {reading}" for reading in readings)
+            show_figure(f"{caption} {point}".strip(), *panels, name=name, columns=columns)
+            return
+        still = [panel for panel in panels if isinstance(panel, Curves) and panel.stillness]
+        moving = [panel for panel in panels if not (isinstance(panel, Curves) and panel.stillness)]
+        if still:
+            caption += f" Not drawn: {'; '.join(dict.fromkeys(panel.stillness for panel in still))}."
+        if moving:
+            columns = math.ceil(columns * len(moving) / len(panels))  # so that the rows stay as they were
+            show_figure(caption, *moving, name=name, columns=columns)
         else:
-            comment = " " + " ".join(readings)
-        show_figure((caption + comment).strip(), *panels, name=name, columns=columns)
+            say(caption)
 
     def times(self, end: float, count: int = 101) -> "pd.Index[float]":
         """Make a time axis that suits the values of this run.
@@ -255,13 +275,34 @@ class Lesson:
         columns = ["mean time to failure (MTTF)", "reliability", "chance of failure"]
         return pd.DataFrame.from_dict(rows, "index", columns=columns)
 
+    def _as_read(self) -> str:
+        yours = "; ".join(plain(self._stated(name)) for name in self.values if name in self._yours)
+        rest = f" The other inputs are {self._owner}." if self.values.keys() - self._yours else ""
+        return f"**Your values:** {yours}.{rest} All times and rates share one unit of time."
+
+    def _caution(self, effects: Sequence[findings.Effect]) -> str:
+        by_weight = sorted(effects, key=lambda effect: -round(abs(effect.gain), 9))
+        weighty = [name_and_place(e.key)[0] for e in by_weight if max(abs(e.life), abs(e.risk)) > WEIGHTY]
+        names = [name for name in dict.fromkeys(weighty) if name in self.values and name not in self._yours]
+        if not names:
+            return ""
+        listed = "; ".join(map(self._stated, names[: findings.MOST_NAMED]))
+        return f"The result rests on values that are {self._owner}, and may not suit your system. Above all, check: {listed}"
+
+    def _stated(self, name: str) -> str:
+        """An input in the words of its comment, without the symbol, and then its value."""
+        meaning = re.sub(r", \S+$", "", self._meanings.get(name, name.replace("_", " ")))
+        value = self.values[name]
+        items = value if isinstance(value, list | tuple) else [value]
+        return f"{meaning} = {', '.join(number(x) if isinstance(x, float) else str(x) for x in items)}"
+
     def _inputs(self) -> pd.DataFrame:
         rows = [
             (
                 self._meanings.get(name, ""),
                 f"`{name}`",
                 tuple(value) if isinstance(value, list) else value,
-                "**yours**" if name in self._changed else "same as the default",
+                "**yours**" if name in self._yours else "same as the default",
             )
             for name, value in self.values.items()
         ]

@@ -11,7 +11,7 @@ from IPython.display import display
 from reliab.display.figures import show_gallery
 from reliab.display.panels import Panel
 from reliab.display.tables import show_table
-from reliab.display.text import axis_symbol, label_of, say
+from reliab.display.text import axis_symbol, label_of, say, typeset
 from reliab.markov import remarks
 from reliab.models import catalogue
 from reliab.models.engine.assembling import assemble
@@ -87,7 +87,7 @@ class Paper(Lesson):
         self._unshown: list[tuple[str, str]] = []
 
     def introduce(self, systems: System | Mapping[str, System] | None = None) -> None:
-        """Cite the paper. At the reader's own values, open with the life of their system and their inputs.
+        """Cite the paper. At the reader's own values, open with their result and findings, as a `Lesson` does.
 
         Parameters
         ----------
@@ -105,10 +105,11 @@ class Paper(Lesson):
             )
         super().introduce(systems)
         if not self.is_published:
-            say(
+            source = (
                 f"The model, and the numbering of the tables and figures, are from: {citation}\n\n"
                 "Where a table or figure varies a parameter, its values are chosen to include yours."
             )
+            display({"text/markdown": typeset(source)}, metadata={"reliab": {"place": "at the back"}}, raw=True)
 
     def system(self, policy: str | type[Policy], **section: Any) -> System:
         """Build a system with the given policy, at the notebook's values.
@@ -184,8 +185,7 @@ class Paper(Lesson):
         columns : int, optional
             How many panels stand in a row. By default there are up to three, and four panels make two rows of two.
         point : str, optional
-            What the figure shows at the published values. At any others, the `reading` that is computed from each panel
-            takes its place.
+            What the figure shows at the published values. At any others it is left out.
         """
         caption = f"**Figure {number}.** {caption}"
         self.show_figure(caption, *panels, point=point, name=_file_stem(number), columns=columns)

@@ -46,5 +46,10 @@ def meanings_in(variables: Mapping[str, Any]) -> dict[str, str]:
     return {name: meaning for cell in variables.get("_ih", ()) for name, meaning in ANNOTATED.findall(cell)}
 
 
+def given_in(variables: Mapping[str, Any]) -> set[str]:
+    """The names that papermill has set, though it may be to their defaults."""
+    return {name for cell in variables.get("_ih", ()) if cell.startswith("# Parameters\n") for name in _assigned(cell)}
+
+
 def _assigned(source: str) -> list[str]:
     return re.findall(r"(?m)^([^\W\d][\w-]*) *(?::[^=\n]+)?=", source)

@@ -13,24 +13,25 @@ from tests.helpers import ROOT, as_options, shown_text
 
 NAMES_THE_CASE = re.compile(r"(chapter|paper|lesson)'s (own )?(values|case)|published (values|case)")
 FLEET = {"units": 4, "failure_rate": 1e-4, "repair_rate": 0.05, "vacation_end_rate": 0.01, "mission_time": 8760}
-OF_A_WORKED_EXAMPLE = {"fig-2-01.png"}  # chapter 2's own small system, which is not the reader's
+OF_DEFAULTS = "may not suit your system"
 
 
 class Run:
     def __init__(self, cli, folder, paper, values):
         options = as_options(FLEET | values)
         status, out, err = cli("report", paper, *options, "--format", "ipynb", "--out", folder)
-        assert status == 0 and "Warning" not in err, err
+        assert status == 0 and all(OF_DEFAULTS in line for line in err.splitlines() if "Warning" in line), err
         notebook = nbformat.read(out.strip(), 4)
         self.text, self.files = shown_text(notebook), dict(figure_files(notebook))
         self.values = read_record(ROOT / "data" / "published" / f"{paper}.yaml")["parameters"] | FLEET | values
 
-        assert "**yours**" in self.text and not re.search(r"\bnan\b|Warning", self.text)
+        assert "**yours**" in self.text and not re.search(r"\bnan\b|Warning(?!.*may not suit)", self.text)
         assert gather({paper: notebook})[0].empty
         words = self.text + " ".join(cell.source for cell in notebook.cells if cell.cell_type == "markdown")
         assert not NAMES_THE_CASE.search(words) and "What to take away" not in words
         drawn = {name for name in self.files if name.endswith(".png")}
-        assert drawn == {file.name for file in (ROOT / "figures" / paper).iterdir()} - OF_A_WORKED_EXAMPLE
+        assert drawn and drawn <= {file.name for file in (ROOT / "figures" / paper).iterdir()}
+        assert "**The 10% change that buys most" in self.text and "Over this range" not in self.text
 
     def system(self, policy, **more):
         known = reliab.Fleet.declared | reliab.POLICIES[policy].declared

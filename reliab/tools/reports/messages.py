@@ -28,7 +28,26 @@ def as_sentences(remarks: Iterable[Remark]) -> str:
 def lift_headline(executed: NotebookNode) -> None:
     """Move what the cells tagged `headline` show to just under the title. Their code stays where it ran."""
     place = _place_after_title(executed.cells)
-    executed.cells[place:place] = _take_shown(executed, HEADLINE, place)
+    lifted = _take_shown(executed, HEADLINE, place)
+    closing = _taken_out(executed, lifted, "after the findings", [HEADLINE])
+    back = _taken_out(executed, lifted, "at the back", [])
+    if back:
+        heading = NotebookNode(cell_type="markdown", source="## Inputs and source")
+        back.insert(0, _new_cell(executed, "reliab-back", heading, []))
+    executed.cells[place:place] = lifted + closing
+    executed.cells += back
+
+
+def _taken_out(notebook: NotebookNode, cells: list[NotebookNode], place: str, tags: list[str]) -> list[NotebookNode]:
+    """Move the outputs whose metadata asks for this place into a cell of their own, if there are any."""
+    taken = []
+    for cell in cells:
+        for output in list(cell.get("outputs", [])):
+            if output.get("metadata", {}).get("reliab", {}).get("place") == place:
+                taken.append(output)
+                cell.outputs.remove(output)
+    shown = NotebookNode(cell_type="code", source="", outputs=taken, execution_count=None)
+    return [_new_cell(notebook, f"reliab-{place.replace(' ', '-')}", shown, tags)] if taken else []
 
 
 def gather_method(executed: NotebookNode) -> None:
