@@ -39,7 +39,7 @@ errata:
     finding: >-
       In our copy eq. 2 ends in a bare β, which we read as β P(1, 1). The range of eq. 13 has N for n, and the other
       four have n for N. These may be faults of the scan.
-  - where: Eq. 35
+  - where: Eqs. 34 and 35
     finding: >-
       The appendix's blocks have a row for each state that is left, so eq. 34 needs their transpose, and their rows for
       level L lack s. In our copy B_1 has λ for θ, D_3 has an extra μ_1 on its diagonal after the first row, and G_0
@@ -48,12 +48,20 @@ errata:
   - where: Eq. 36
     finding: >-
       The text replaces column L + i − N, whatever the phase. Cramer's rule needs the column of the state itself.
+  - where: Eq. 38
+    finding: >-
+      Our copy has fractions for only the first and the last real root, perhaps through the scan. Every real root needs
+      one.
   - where: Eq. 39
     finding: >-
       In our copy its first sum has the exponent u_f, which is defined only for the complex roots. Eq. 38 gives r_f,
       which we use.
   - where: §5
     finding: In our copy the formula for the MTTF has the probabilities of level L where their transforms are meant.
+  - where: §5, the failure frequency
+    finding: >-
+      Wf multiplies λ_(L−1) by the probability of level L. The rate at which the system fails has level L − 1 there.
+      We compute Wf as printed.
   - where: Tables 2 to 7
     finding: >-
       No probability distribution gives them: E_s + E_f is below S in every row. They come out from the integral of

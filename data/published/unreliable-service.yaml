@@ -53,8 +53,8 @@ errata:
       transpose. The last two rows of the tridiagonal block of Q_1 are numbered K − 1 and K, where its order is K − 1.
   - where: §8.4
     finding: >-
-      The blocks C_2 and C_3 of Q_3 are illegible in our copy. Eq. 8.37 is there in two overlapping pieces, which we
-      joined.
+      In our copy the block C_2 of Q_3 has a β_1 in row 3 and column 3 that eq. 8.36 lacks, which may be a fault of the
+      scan, and C_3 is illegible. Eq. 8.37 is there in two overlapping pieces, which we joined.
   - where: Table 8.1
     finding: >-
       Our copy has lost the labels M, S and T = 6, which are inferred from the match, and the last μ_v. Six μ_v values

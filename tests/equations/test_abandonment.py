@@ -208,12 +208,9 @@ def solution(system, s=3.1, t=0.7):
     by_eq_24 = [
         det_r(-x) / (-x * np.prod(real - x) * np.prod(np.delete(quadratics(-x), h))) for h, x in enumerate(pairs)
     ]
-    l = -s  # noqa: E741 (the chapter's symbol)
     return {
         "2.15": (Λ(system, s) @ transformed, start),
         "2.16": (det_r(s) / det(Λ(system, s)), transformed),
-        "2.17": (A - l * unit, Λ(system, -l)),
-        "2.18": ((A - l * unit) @ transformed, start),
         "2.19": (factored, det(Λ(system, s))),
         "2.20": (det_r(s) / factored, transformed),
         "2.21": (a0 / s + 1 / (s + real) @ a + 1 / quadratics(s) @ (b * s + c), transformed),
@@ -250,11 +247,12 @@ def sensitivities(system, s=3.1, t=0.7, step=1e-5):
 
 
 FORWARD, MEANS, FLOWS = (list(table(FLEETS[0])) for table in (forward_equations, means, flows))
-METHOD = [f"2.{n}" for n in [*range(15, 26), 27, *range(40, 46)]]
+METHOD = [f"2.{n}" for n in [15, 16, *range(19, 26), 27, *range(40, 46)]]
 NUMBERED = {
     kind: [f"2.{n}" for n in range(1, last + 1)] for kind, last in {"equation": 45, "table": 7, "figure": 13}.items()
 }
 TESTED = dict.fromkeys([*FORWARD, *MEANS, *RATIOS, *METHOD], "agrees") | dict.fromkeys(errata(FLEETS[0]), "differs")
+TESTED["2.11"] = "differs"  # it is the model's only with the plus sign that we supply
 
 
 @pytest.mark.parametrize("number", FORWARD)

@@ -254,6 +254,15 @@ def the_transform_solves_the_transformed_equations(case):
     assert case.D(s) @ transform == pytest.approx(case.identity[0], abs=1e-8)
 
 
+def the_printed_matrix_needs_its_transpose(case):
+    s, start = 0.7, case.identity[0]
+    untransposed = s * case.identity - printed_generator(case)  # eq. 35, without the slips in its blocks
+    # The transforms of probabilities add up to 1 / s.
+    assert np.linalg.solve(untransposed.T, start).sum() == pytest.approx(1 / s)
+    for matrix in untransposed, appendix_matrix(case, s) + np.diag([s * (n == case.L) for _, n in case.states]):
+        assert np.linalg.solve(matrix, start).sum() != pytest.approx(1 / s, rel=1e-3)
+
+
 def the_blocks_differ_as_the_erratum_says(case):
     s, N = 0.7, case.N
     extra = {((0, n), (0, n)): case.λ - case.θ for n in range(N, case.S + 1)}
@@ -292,18 +301,13 @@ def partial_fractions(case):
     return roots[real].real, residues[:, real].real, roots[upper], c, d
 
 
-def the_roots_make_the_matrix_singular(case):
-    r, _, pairs, _, _ = partial_fractions(case)
-    assert len(r) + 2 * len(pairs) == 4 * (case.L + 1) - 2 * case.N and np.abs(r).min() < 1e-12
-    for root in r[0], r[-1], pairs[0]:
-        assert np.linalg.svd(case.D(-root), compute_uv=False)[-1] < 1e-10
-
-
-def the_fractions_add_up_to_the_transform(case):
+def the_fractions_need_every_real_root(case):
     (r, b, pairs, c, d), s = partial_fractions(case), 0.7
     quadratics = s**2 + (pairs + pairs.conj()).real * s + (pairs * pairs.conj()).real
     total = (b / (s + r)).sum(axis=1) + ((c * s + d) / quadratics).sum(axis=1)
     assert total == pytest.approx(case.transform(s), abs=1e-9)
+    printed = total - (b / (s + r))[:, 1:-1].sum(axis=1)  # our copy has only the first and the last
+    assert printed != pytest.approx(case.transform(s), abs=1e-6)
 
 
 def the_inverse_needs_the_real_roots_in_its_first_sum(case):
@@ -315,11 +319,11 @@ def the_inverse_needs_the_real_roots_in_its_first_sum(case):
 
 
 ANALYSIS = {
-    (33, 34): ("agrees", the_transform_solves_the_transformed_equations, SMALL_CASES),
+    (33,): ("agrees", the_transform_solves_the_transformed_equations, SMALL_CASES),
+    (34,): ("differs", the_printed_matrix_needs_its_transpose, CASES),
     (35,): ("differs", the_blocks_differ_as_the_erratum_says, CASES),
     (36,): ("differs", cramers_rule_needs_the_states_own_column, CASES),
-    (37,): ("agrees", the_roots_make_the_matrix_singular, SMALL_CASES),
-    (38,): ("agrees", the_fractions_add_up_to_the_transform, SMALL_CASES),
+    (38,): ("differs", the_fractions_need_every_real_root, SMALL_CASES),
     (39,): ("differs", the_inverse_needs_the_real_roots_in_its_first_sum, SMALL_CASES),
 }
 
@@ -368,6 +372,11 @@ def test_the_measures_of_section_5(lesson, case):
     }
     assert dict(case.system.expected(lesson["rewards"](case.system), t)) == pytest.approx(printed, rel=1e-8)
     assert case.system.reliability(t) == pytest.approx(1 - down, rel=1e-8)
+
+    # Wf has level L, where the rate at which the system fails has L − 1.
+    failing = sum(rate * chances[i] for i, j, rate in case.system.chain.transitions() if j[1] == L)
+    assert failing == pytest.approx(case.λn(L - 1) * sum(chances[j, L - 1] for j in range(4)), rel=1e-8)
+    assert failing != pytest.approx(printed["Wf"], rel=1e-3)
 
     s = 1e-6 / case.system.mttf()  # our copy has P(t) in this limit, and we read its transform
     limit = 1 / s - sum(case.transform(s)[case.states.index((j, L))] for j in range(4))

@@ -136,7 +136,7 @@ def definitions(v):
 LIVES = {1: ("8.9", "8.10"), 2: ("8.26", "8.27"), 3: ("8.49", "8.50")}
 COST, THROUGHPUT = ("8.51", "8.52"), "8.48"
 TESTED = {
-    number: "differs" if number in [*SLIPS, THROUGHPUT] else "agrees"
+    number: "differs" if number in [*SLIPS, THROUGHPUT, COST[0]] else "agrees"
     for number in [*balance(case(0)), *definitions(case(0)), *sum(LIVES.values(), COST)]
 }
 
@@ -237,11 +237,13 @@ def test_the_cost_and_its_minimum(seed):
     (steady,) = linalg.null_space(generator(chain).T).T
     p = dict(zip(chain.states, steady / steady.sum(), strict=True))
     E_N = sum(n * chance for (_, n), chance in p.items())
-    P_B = sum(p[2, n] for n in span(1, v.K))
-    P_WV, P_VI = sum(p[0, n] for n in span(0, v.T)), sum(p[0, n] for n in span(v.T + 1, v.K))
+    P_B = sum(p[2, n] for n in span(1, v.K - 1))
+    P_WV, P_VI = sum(p[0, n] for n in span(0, v.T)), sum(p[0, n] for n in span(v.T + 1, v.K - 1))
     printed = C["C_h"] * E_N + C["C_b"] * P_B + C["C_wv"] * P_WV + C["C_vi"] * P_VI + C["C_i"] * p[0, 0]
     cost = notebook.cost_function(v.models[3], C)
-    assert printed + C["C_1"] * v.μb + C["C_2"] * v.μv == close(cost(v.μv, v.μb))
+    left_out = C["C_b"] * p[2, v.K] + C["C_vi"] * p[0, v.K]  # the printed sums stop at K − 1
+    assert left_out > 1e-6
+    assert printed + left_out + C["C_1"] * v.μb + C["C_2"] * v.μv == close(cost(v.μv, v.μb))
 
     rates = np.linspace(0.01, 8, 40)
     assert notebook.minimise(cost)["TC"] <= cost(*np.meshgrid(rates, rates)).min()
@@ -278,3 +280,6 @@ def test_the_legible_blocks_of_a_generator(model, seed):
         if n > 1 and model < 3:
             down = [[μv, 0], [0, μb]] if n <= v.T else [[0, μv], [0, μb]]
             assert np.allclose(block(n, n - 1), μb if model == 1 else down)
+        if 1 < n <= v.T and model == 3:
+            C_2 = np.array([[0, 0, 0, 0], [β1, 0, 0, 0], [0, 0, β1, 0], [0, 0, β1, 0]])
+            assert np.allclose(C_2 - block(n, n - 1), np.diag([0, 0, β1, 0]))  # the entry that eq. 8.36 lacks
