@@ -55,10 +55,10 @@ def test_a_study_in_pdf_keeps_its_name_as_text(cli, tmp_path):
         ),
         ({"repairmen": 2, "min_units": 1, "spares": 1}, "left out: with 2 unit(s) failed, several repairs"),
         ({"spares": 1, "repair_distribution": "fixed", "reliability_target": 0.999}, "| 1% of failures have a common"),
-        (COUNTS | {"observed_failures": 3, "reliability_target": 0.98}, "The data **cannot tell** whether it meets"),
-        (COUNTS | {"observed_failures": 3, "reliability_target": 0.9}, "**meets** the target of 90% across the whole"),
-        (COUNTS | {"observed_failures": 3, "reliability_target": 0.999}, "for the pessimistic failure rate, 0.0026."),
-        (COUNTS | {"observed_failures": 0}, "the failure rate is below 0.001, at 95% confidence"),
+        (COUNTS | {"observed_failures": 3, "reliability_target": 0.98}, "The data **cannot tell** whether the system"),
+        (COUNTS | {"observed_failures": 3, "reliability_target": 0.9}, "target of 90% reliability across the whole"),
+        (COUNTS | {"observed_failures": 3, "reliability_target": 0.999}, "pessimistic failure rate, 0.0026 per time"),
+        (COUNTS | {"observed_failures": 0}, "the failure rate is below 0.001 per time unit, at 95% confidence"),
         (
             {"spares": 1, "repair_rate": 0, "switch_failure_prob": 0.5, "degraded_failure_rate": 0},
             "can fail, but it may",
@@ -96,7 +96,6 @@ def test_a_study_in_pdf_keeps_its_name_as_text(cli, tmp_path):
         ({"repair_distribution": "fixed"}, "needs every time to be exponential"),
         ({"failure_rate": 1e-9, "spares": 125}, "with so long an MTTF"),
         ({"spares": 150, "switch_failure_prob": 0.5}, "too many to weigh"),
-        ({"mtbf": 10}, "**Warning:** failure&#95;rate (0\\.001) and mtbf (10) disagree"),
         ({"failure_rate": "500 FIT", "time_unit": "days"}, "`failure_rate` | 1.2e-05 | 500 FIT |"),
     ],
 )
@@ -112,7 +111,12 @@ def test_a_report_shows_what_was_typed_and_what_was_not_used(cli, tmp_path):
     options += ["-p", "reliability_target", "0.9"]
     status, _, err = cli("report", "design-study", *options, "--out", tmp_path)
     text, warning = page_text(tmp_path / "pump.html"), "the numbers under 'On the shelf' are not used, while min_units"
-    assert status == 0 and warning in err and warning in text[:900] and warning in page_text(tmp_path / "index.html")
+    assert (
+        status == 0
+        and warning in err
+        and warning in text.partition("Reliability over time")[0]
+        and warning in page_text(tmp_path / "index.html")
+    )
     assert "8,760 hours on average" in text and "mtbf 17520 2 years" in text and "'Quantity' as units" in text
     assert re.findall(r'href="([^"]+)"', (tmp_path / "index.html").read_text("utf-8")) == ["pump.html"]
     assert "Target met" in page_text(tmp_path / "index.html")

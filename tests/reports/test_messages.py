@@ -118,3 +118,12 @@ def test_the_method_comes_last_but_for_the_notes_and_its_code_stays_where_it_ran
     untagged = new_notebook(cells=[new_markdown_cell("# Title")])
     gather_method(untagged)
     assert len(untagged.cells) == 1
+
+
+@pytest.mark.parametrize("text", ["The rate is not steady at all. " * 45 + "Mind the gap", "word " * 300, "x" * 1400])
+def test_only_the_start_of_a_long_warning_stands_on_the_first_page(text):
+    notebook = new_notebook(cells=[new_markdown_cell("# Title"), new_markdown_cell("## Results")])
+    add_remarks(notebook, [Remark(text.strip()), Remark("take care")])
+    _, first, _, last = [cell.source for cell in notebook.cells]
+    assert len(first) < 450 and "only its start" in first and "take care" in first
+    assert text.strip() in last.replace("\\", "") and "take care" not in last

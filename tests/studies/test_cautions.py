@@ -40,11 +40,12 @@ def test_a_policy_may_have_a_parameter_of_that_name():
 
 
 @pytest.mark.slow
-def test_a_design_study_prints_it_once_above_its_results_and_so_does_the_index(cli, tmp_path):
+def test_a_design_study_prints_it_once_after_its_results_and_so_does_the_index(cli, tmp_path):
     (tmp_path / "rows.csv").write_text(ROW.format("name,caution", f"pumps,{TEXT}"))
     status, _, err = cli("report", "design-study", "--scenarios", tmp_path / "rows.csv", "--out", tmp_path)
     text = page_text(tmp_path / "pumps.html")
-    assert status == 0 and text.startswith("pumps Caution from the scenario: Pump P_1 has <b>27</b> of the"), err
+    assert status == 0 and "caution: Pump P_1 has <b>27</b> of the" in err
+    assert text.index("its MTTF") < text.index("Pump P_1 has <b>27</b> of the") < text.index("Reliability over time")
     assert text.count("Pump P_1") == 1 and "Pump P_1 has <b>27</b>" in page_text(tmp_path / "index.html")
 
 

@@ -13,7 +13,7 @@ from reliab.markov.remarks import Remark
 from reliab.tools.rendering.cells import from_markdown
 from reliab.tools.rendering.document import assemble
 from reliab.tools.rendering.pages import to_html
-from reliab.tools.reports.messages import as_sentences
+from reliab.tools.reports.messages import as_sentences, opening_of
 from reliab.tools.reports.requests import Request
 from reliab.tools.sheets.values import as_text
 from reliab.tools.studies.study import meets_target
@@ -31,7 +31,7 @@ def index_row(request: Request, file: str, entry: dict[str, Any], failure: str |
         unit, target = plain(study.time_unit), study.goals.get("reliability_target")
         worst = results.get("unreliability_high", results["unreliability"])
         row |= {
-            "Caution": Verbatim(study.caution) if study.caution else None,
+            "Caution": Verbatim(opening_of(study.caution)) if study.caution else None,
             "Policy": study.system.policy.name,
             "Mission": f"{number(study.mission_time)} {unit}",
             "MTTF": f"{number(results['mttf'], 3)} {unit}",

@@ -1,6 +1,7 @@
 """A report's first page: its headline and its weightiest warnings. The method and the other remarks come last."""
 
 import re
+import textwrap
 from collections.abc import Iterable
 
 from nbformat import NotebookNode
@@ -13,6 +14,7 @@ from reliab.tools.sheets.decoding import counted
 
 HEADING = re.compile(r"(?im)^ *(#+ |<h\d|=+ *$)")
 MOST_ON_FIRST_PAGE = 3
+LONGEST_ON_FIRST_PAGE = 400  # characters of one warning
 FIRST_FORMAT_WITH_IDS = 5  # cells have ids from nbformat 4.5 on
 
 
@@ -23,6 +25,15 @@ def as_sentences(remarks: Iterable[Remark]) -> str:
         stop = "" if said.endswith((".", "?", "!")) else "."
         sentences.append(f"> **{said.label.capitalize()}:** {plain(said)}{stop}")
     return "\n>\n".join(sentences)
+
+
+def opening_of(text: str) -> str:
+    """A long text's first sentences, with word that the report has the rest. A short text stays whole."""
+    if len(text) <= LONGEST_ON_FIRST_PAGE:
+        return text
+    start = textwrap.shorten(text, LONGEST_ON_FIRST_PAGE * 2 // 3, placeholder=" …")
+    sentences = re.match(r".{80,}[.?!](?= [A-Z…])", start)
+    return f"{sentences[0] if sentences else start} That is only its start: the report ends with the whole of it."
 
 
 def lift_headline(executed: NotebookNode) -> None:
@@ -99,14 +110,16 @@ def add_remarks(executed: NotebookNode, remarks: Iterable[Remark]) -> None:
     untold = [said for said in ranked(remarks) if f":** {plain(said)}." not in own_text]
     warnings = [said for said in untold if said.label == "warning"]
     first, further = warnings[:MOST_ON_FIRST_PAGE], warnings[MOST_ON_FIRST_PAGE:]
+    openings = [Remark(opening_of(said), said.category) for said in first]
+    cut_short = [said for said in first if said not in openings]
     if first:
         more = f"\n>\n> The end of this report has {counted(len(further), 'more warning')}." if further else ""
         headlines = [place for place, cell in enumerate(executed.cells, start=1) if HEADLINE in tags_of(cell)]
         place = max(headlines, default=_place_after_title(executed.cells))
-        text = NotebookNode(cell_type="markdown", source=as_sentences(first) + more)
+        text = NotebookNode(cell_type="markdown", source=as_sentences(openings) + more)
         executed.cells.insert(place, _new_cell(executed, "reliab-remarks", text, []))
-    if rest := untold[len(first) :]:
-        heading = "Further warnings and notes" if further else "Notes on how the input was read"
+    if rest := cut_short + untold[len(first) :]:
+        heading = "Further warnings and notes" if further or cut_short else "Notes on how the input was read"
         text = NotebookNode(cell_type="markdown", source=f"## {heading}\n\n{as_sentences(rest)}")
         executed.cells.append(_new_cell(executed, "reliab-further-remarks", text, []))
 

@@ -1,13 +1,16 @@
 """The sentences of a design study, which must be true of any system, however extreme."""
 
 import math
+import re
+import sys
 from collections.abc import Collection, Mapping
 from dataclasses import replace
-from decimal import ROUND_CEILING, Context
+from decimal import ROUND_CEILING, Context, Decimal
 from typing import Any
 
 import pandas as pd
 
+from reliab.display.panels import Panel
 from reliab.display.tables import as_markdown
 from reliab.display.text import Verbatim, label_of, number, percent, plain
 from reliab.markov import remarks
@@ -17,16 +20,20 @@ from reliab.models.estimation import COUNTS
 from reliab.models.optimisation import with_spares
 from reliab.models.parameters import MEAN_TIMES, RATE_OF, scalars
 from reliab.models.policy import Policy
+from reliab.models.system import System
+from reliab.papers import findings
 from reliab.tools.sheets import units
 from reliab.tools.sheets.decoding import counted
+from reliab.tools.studies.options import ROUNDS_TO_CERTAINTY, options_chart
 from reliab.tools.studies.study import Study, meets_target, saw_no_failure
 from reliab.tools.studies.time_units import has_unit
 
-ROUNDS_TO_CERTAINTY = 0.995  # two digits would show this chance as 1
+NEXT_TO_NO_CHANCE = 1e-6  # a smaller one would need an exponent as a percentage
 ODDS_BELOW = 0.1  # a smaller chance is also given as "1 in n"
 MOST_CHANGE = 9  # percent of the MTTF, within which a slope is taken to hold
 TIED = 0.999  # an elasticity that is this share of the largest ranks with it
 DESIGNS_SHOWN = 5
+FROM_EXAMPLE = "No policy was given, so the values marked under Inputs are those of an illustrative example."
 
 
 class Wording:
@@ -59,6 +66,8 @@ class Wording:
     def __init__(self, study: Study) -> None:
         self.study, self.unit = study, study.time_unit or "time units"
         self.target = study.goals.get("reliability_target")
+        self._per = "per " + re.sub(r"(?<=\w{3})s$", "", self.unit)
+        self._has_costs = len(study.goals) > 1
         self._may_fail = any(is_down(study.system, state) for state in study.system.chain.states)
         self._is_at_risk = self._may_fail and study.mission_time > 0
 
@@ -113,44 +122,82 @@ class Wording:
         str
             The title, the system, its main results, whether it meets any target, and any warnings on the inputs.
         """
-        study, system = self.study, self.study.system
-        risk, down, mission = results["unreliability"], results["unavailability"], self.duration(study.mission_time, 6)
-        odds = f", or 1 in {number(1 / risk, 2)}" if 0 < risk < ODDS_BELOW else ""
-        downtime = self.duration(down * study.mission_time, 2) if down or not self._is_at_risk else "next to no time"
-        survival = percent(results["reliability"], risk, is_certain=not (risk or self._is_at_risk))
-        survival = survival if results["reliability"] else "next to 0%"
-        uptime = percent(results["availability"], down, is_certain=not (down or study.can_fail()))
-        is_lost = results["availability"] == 0 and stays_down(system)
-        uptime = uptime if results["availability"] or is_lost else "next to 0%"
-        points = [
-            self._life(results["mttf"]),
-            f"Its chance of surviving a mission of {mission} is **{survival}**. "
-            f"The chance of a failure is {self.chance(risk)}{odds}.",
-            f"In the long run it is up **{uptime}** of the time (its availability). "
-            f"That is a downtime of **{downtime}** in every {mission}.",
-        ]
-        if is_lost:
-            points.append("In the end it **stays down**, because repair stops for good. Check its threshold and rates.")
-        elif self._may_fail:
-            points.append(self._outages())
-        if study.rates:
-            points.append(self._doubt(results))
+        study = self.study
+        points = self._results(results) + ([] if self.target is None else [f"{self._verdict(results, 'It')}."])
+        cautions = [f"> **Warning:** {plain(text)}." for text in study.warnings]
+        cautions += [f"> {FROM_EXAMPLE}"] if study.from_example else []
+        return "\n\n".join([f"# {plain(study.name)}", self._system(), _listed(points), *cautions])
+
+    def first_page(
+        self,
+        results: Mapping[str, Any],
+        designs: pd.DataFrame | None,
+        assumptions: Mapping[str, Mapping[str, Any]],
+        *,
+        tries_changes: bool = True,
+    ) -> tuple[str, Panel | None, str]:
+        """What a report says under its title, for a reader who has a decision to make.
+
+        Parameters
+        ----------
+        results : mapping
+            What `study.results()` gives.
+        designs : DataFrame or None
+            What `reliab.cheapest_designs` gave, or None if no search was made.
+        assumptions : mapping
+            From each other assumption, as a clause such as "repair times have a long tail", to the changes of
+            parameters that make it.
+        tries_changes : bool, default True
+            Whether to solve the system again with each parameter a little higher and lower, which can be slow.
+
+        Returns
+        -------
+        summary : str
+            The verdict on any target, the results and the findings.
+        chart : Panel or None
+            The system as it is, beside the changes that the findings name. It is None if they cannot be told apart.
+        reading : str
+            How the input was understood.
+        """
+        study, mission = self.study, self.study.mission_time
+        given = findings.Outcome(results["mttf"], results["reliability"], results["unreliability"])
+        options, found, chosen = {"as it is": given}, [], None
+        if designs is not None and len(designs):
+            chosen = self._designed(designs)
+            name = "the cheapest design" if self._has_costs else "the design with the fewest spares"
+            options[name] = findings.outcome_of(chosen, mission)
+            found.append(" ".join([self._choice(designs), *self._reservations(designs)]))
+        elif self.target is not None:
+            found.append(self.design(designs))
+
+        if tries_changes:
+            effects = findings.effects_on(study.system, mission, counts=True)
+            best = findings.best_changes(effects)[: findings.MOST_NAMED]
+            spare = [each for each in effects if each.key.startswith("spares") and each.new > each.old][:1]
+            found += [*findings.what_matters(effects), *findings.against_expectation({"": effects})]
+            found += [f"**One more spare:** {findings.in_words(each)}." for each in spare]
+            options |= {"one more spare": spare[0].after} if spare else {}
+            options |= {f"{'higher' if each.new > each.old else 'lower'} {each.meaning}": each.after for each in best}
+        else:
+            found.append("On a model of this size, trying a 10% change in each parameter takes too long for a report.")
+
+        others = {label: _outcome_if(study.system, change, mission) for label, change in assumptions.items()}
+        if shifts := {label: _shift(given, other) for label, other in others.items() if other}:
+            label = max(shifts, key=shifts.__getitem__)
+            if shifts[label] > findings.NOTICEABLE and (other := others[label]):
+                options[f"as it is, if {label}"] = other
+                found.append(
+                    self._assumption(label, other, chosen and _outcome_if(chosen, assumptions[label], mission))
+                )
+
+        verdict = "No reliability target was given."
         if self.target is not None:
-            points.append(self._verdict(results))
-        cautions = [f"**Warning:** {plain(text)}." for text in study.warnings]
-        if study.from_example:
-            cautions.append(
-                "No policy was given, so the values marked under Inputs are those of an illustrative example."
-            )
-        fleet = f"{counted(system.fleet.units, 'unit')} with {counted(system.fleet.total_spares, 'spare')}"
-        opening = (
-            f"# {plain(study.name)}\n\nThe system runs {fleet}. "
-            f"It needs {system.fleet.min_units or system.fleet.units:,}"
-            f" at work, so it is down at {counted(system.down_at, 'failed unit')}"
-            f"{or_in_down_phases(system, plain)}. Its repair policy is *{system.policy.name}*. "
-            f"{self.policy(system.policy)}"
-        )
-        return "\n\n".join([opening, "\n".join(f"- {point}" for point in points), *(f"> {text}" for text in cautions)])
+            verdict = f"{self._verdict(results, 'The system')}."
+        heading = f"**What was found** (rates are {plain(self._per)})"
+        summary = "\n\n".join([verdict, _listed(self._results(results)), heading, _listed(found)])
+        reading = f"**How the input was read.** {self._system()} {self._rates()}"
+        reading += f" **{FROM_EXAMPLE}**" if study.from_example else ""
+        return summary, options_chart(options, self.unit, self.target), reading
 
     def curve(self, failed_by: "pd.Series[float]") -> str:
         """The caption for a curve of the chance of failure.
@@ -270,7 +317,7 @@ class Wording:
                 "On a model of this size a search takes too long for a report. `reliab.cheapest_designs` can make it."
             )
         stock, (slowest, fastest) = designs.attrs["spares"], designs.attrs["repair_rates"]
-        rates = f"repair rates from {slowest:.3g} to {fastest:.3g}"
+        rates = f"repair rates from {slowest:.3g} to {fastest:.3g} {plain(self._per)}"
         covered = f"The search covered {stock[0]:,} to {stock[-1]:,} spares, and {rates}."
         if skipped := designs.attrs.get("too_few_for_repair"):
             covered += f" It left out stocks of {skipped[-1]:,} or fewer, with which repair would never start."
@@ -278,34 +325,17 @@ class Wording:
         if designs.empty:
             return f"**Nothing in range meets the target of {self._target}.** {covered}"
 
-        best, has_costs = designs.iloc[0], len(self.study.goals) > 1
-        spares, rate, fewest = int(best["spares"]), rounded_up(best["repair_rate"]), int(designs["spares"].min())
-        choice = f"**{counted(spares, 'spare')} and a repair rate of {rate:g}**"
-        choice += f" (a mean repair time of {self.duration(1 / rate)})"
-        if has_costs:
-            sentences = [
-                f"The cheapest design has {choice}, at a cost of **{number(best['cost'], 3)}**.",
-                f"The present one costs {number(self._present_cost(), 3)}.",
-            ]
-        else:
-            sentences = [f"No costs were given. The design with the fewest spares has {choice}."]
-        sentences.append(covered)
-        if fewest > stock[0]:
+        sentences = [self._choice(designs), *self._reservations(designs), covered]
+        if (fewest := designs["spares"].min()) > stock[0]:
             sentences.append(f"No design that it tried with fewer spares than {fewest:,} will do.")
-        sentences += self._robustness(spares, rate)
-        if best["repair_rate"] == slowest:
-            sentences.append("That repair is the slowest searched, so a slower one may do too.")
-        if spares == stock[0] > 0 and not skipped:
-            sentences.append("Those are the fewest spares searched, so fewer may do too.")
-        if spares == stock[-1] and has_costs:
-            sentences.append("Those are the most spares searched, so more may cost less.")
-        return f"{' '.join(sentences)}\n\n{_table_of_best(designs, has_costs)}"
+        return f"{' '.join(sentences)}\n\n{_table_of_best(designs, self._has_costs, self._per)}"
 
     def inputs(self) -> str:
         """A table of every value that was used, beside what was typed where that differs."""
         study = self.study
         used = study.system.parameters | {"mission_time": study.mission_time} | study.goals
         used |= {name: value for name, value in study.used.items() if name in MEAN_TIMES | COUNTS}
+        used |= {name: money(value, 15) for name, value in study.goals.items() if study.declared[name].kind == "cost"}
         rows = [
             (known.meaning, known.symbol, f"`{name}`", used[name], self._source(name))
             for name, known in (study.declared | MEAN_TIMES | COUNTS).items()
@@ -314,46 +344,129 @@ class Wording:
         table = pd.DataFrame(rows, columns=["meaning", "symbol", "name", "value used", "given as"], dtype=object)
         return f"Times are in {plain(self.unit)}, and a rate is one over a time.\n\n{as_markdown(table, fmt='.6g')}"
 
+    def _results(self, results: Mapping[str, Any]) -> list[str]:
+        study, system = self.study, self.study.system
+        risk, down, mission = results["unreliability"], results["unavailability"], self.duration(study.mission_time, 6)
+        odds = f", or 1 in {number(1 / risk, 2)}" if 0 < risk < ODDS_BELOW else ""
+        downtime = self.duration(down * study.mission_time, 2 if down < 0.9 else 6)  # never rounded up past the mission
+        downtime = downtime if down or not self._is_at_risk else "next to no time"
+        survival = percent(results["reliability"], risk, is_certain=not (risk or self._is_at_risk))
+        survival = survival if results["reliability"] >= NEXT_TO_NO_CHANCE else "next to 0%"
+        uptime = percent(results["availability"], down, is_certain=not (down or study.can_fail()))
+        is_lost = results["availability"] == 0 and stays_down(system)
+        uptime = uptime if results["availability"] or is_lost else "next to 0%"
+        points = [
+            self._life(results["mttf"]),
+            f"Its chance of surviving a mission of {mission} is **{survival}**. "
+            f"The chance of a failure is {self.chance(risk)}{odds}.",
+            f"In the long run it is up **{uptime}** of the time (its availability). "
+            f"That is a downtime of **{downtime}** in every {mission}.",
+        ]
+        if is_lost:
+            points.append("In the end it **stays down**, because repair stops for good. Check its threshold and rates.")
+        elif self._may_fail:
+            points.append(self._outages())
+        if study.rates:
+            points.append(self._doubt(results))
+        return points
+
+    def _system(self) -> str:
+        system = self.study.system
+        fleet = f"{counted(system.fleet.units, 'unit')} with {counted(system.fleet.total_spares, 'spare')}"
+        return (
+            f"The system runs {fleet}. It needs {system.fleet.min_units or system.fleet.units:,}"
+            f" at work, so it is down at {counted(system.down_at, 'failed unit')}"
+            f"{or_in_down_phases(system, plain)}. Its repair policy is *{system.policy.name}*. "
+            f"{self.policy(system.policy)}"
+        )
+
+    def _rates(self) -> str:
+        failure, repair = self.study.system.fleet.failure_rate, self.study.system.policy.repair_rate
+        fails = f"fails every {self.duration(1 / failure)} on average" if failure else "has a failure rate of 0"
+        mended = f"the mean repair time is {self.duration(1 / repair)}" if repair else "the repair rate is 0"
+        return f"An operating unit {fails}, and {mended}."
+
+    def _assumption(self, label: str, outcome: findings.Outcome, of_design: findings.Outcome | None) -> str:
+        life = f" The MTTF is then {self.duration(outcome.mttf)}." if outcome.mttf < math.inf else ""
+        said = f"if {label}, the chance of a failure is {self.chance(outcome.fails)}.{life}"
+        if of_design and of_design.fails > 1 - (self.target or 0):
+            said += f" The design above then **misses** the target, with a chance of {self.chance(of_design.fails)}."
+        return f"**The assumption that matters most, of those tried:** {said}"
+
+    def _designed(self, designs: pd.DataFrame) -> System:
+        """The first design, with its repair rate as it is printed."""
+        with remarks.collecting():  # they were made when the system itself was built
+            stocked = with_spares(self.study.system, int(designs["spares"].iloc[0]))
+            return stocked.replace(repair_rate=rounded_up(designs["repair_rate"].iloc[0]))
+
+    def _choice(self, designs: pd.DataFrame) -> str:
+        best = designs.iloc[0]
+        rate = rounded_up(best["repair_rate"])
+        choice = f"**{counted(int(best['spares']), 'spare')} and a repair rate of {rate:g}** {plain(self._per)}"
+        choice += f" (a mean repair time of {self.duration(1 / rate)})"
+        if not self._has_costs:
+            return f"No costs were given. The design with the fewest spares that meets the target has {choice}."
+        return (
+            f"The cheapest design that meets the target has {choice}, at a cost of **{money(best['cost'])}**. "
+            f"The present one costs {money(self._present_cost())}."
+        )
+
+    def _reservations(self, designs: pd.DataFrame) -> list[str]:
+        """What the first design rests on, and where it lies at an end of the range that was searched."""
+        stock, best = designs.attrs["spares"], designs.iloc[0]
+        sentences = self._robustness(self._designed(designs))
+        if best["repair_rate"] == designs.attrs["repair_rates"][0]:
+            sentences.append("That repair is the slowest searched, so a slower one may do too.")
+        if best["spares"] == stock[0] > 0:
+            sentences.append("Those are the fewest spares searched, so fewer may do too.")
+        if best["spares"] == stock[-1] and self._has_costs:
+            sentences.append("Those are the most spares searched, so more may cost less.")
+        return sentences
+
     def _doubt(self, results: Mapping[str, Any]) -> str:
-        used, rates = self.study.used, self.study.rates
+        used, rates, per = self.study.used, self.study.rates, plain(self._per)
         confidence = used.get("confidence", COUNTS["confidence"].default)
         seen = f"{counted(used['observed_failures'], 'failure')} in {self.duration(used['observed_time'], 6)}"
         if saw_no_failure(self.study):
             return (
-                f"With {seen}, all that can be said is that the failure rate is below {rates[-1]:.2g}, at "
+                f"With {seen}, all that can be said is that the failure rate is below {rates[-1]:.2g} {per}, at "
                 f"{50 * (1 + confidence):.6g}% confidence. **This report takes that limit.** Up to it, the MTTF is "
                 f"at least {self.duration(results['mttf_low'])}, and the chance of a failure is at most "
                 f"{self.chance(results['unreliability_high'])}."
             )
         life, risk = ([results[f"{name}_{end}"] for end in ("low", "high")] for name in ("mttf", "unreliability"))
+        least, most = map(self.chance, risk)
+        chances = f"is {least} throughout" if least == most else f"from {least} to {most}"
         return (
-            f"Those figures rest on {seen}, which put the failure rate between {rates[0]:.2g} and {rates[-1]:.2g}, at "
-            f"{100 * confidence:.6g}% confidence. So the MTTF may be **from {number(life[0], 2)} to "
-            f"{self.duration(life[1], 2)}**, and the chance of a failure from {' to '.join(map(self.chance, risk))}."
+            f"Those figures rest on {seen}, which put the failure rate between {rates[0]:.2g} and {rates[-1]:.2g} "
+            f"{per}, at {100 * confidence:.6g}% confidence. So the MTTF may be **from {number(life[0], 2)} to "
+            f"{self.duration(life[1], 2)}**, and the chance of a failure {chances}."
         )
 
-    def _verdict(self, results: Mapping[str, Any]) -> str:
+    def _verdict(self, results: Mapping[str, Any], subject: str) -> str:
         is_met = meets_target(results, self.target or 0)
+        target = f"the target of {self._target} reliability"
         if is_met is None:
-            return f"The data **cannot tell** whether it meets the target of {self._target}: part of that range does."
-        across = " across the whole of that range" if self.study.rates else ""
-        return f"It **{'meets' if is_met else 'misses'}** the target of {self._target}{across}."
+            doubt = "only part of the failure rate's interval does"
+            return f"The data **cannot tell** whether {subject.lower()} meets {target}: {doubt}"
+        across = " across the whole of the failure rate's interval" if self.study.rates else ""
+        return f"{subject} **{'meets' if is_met else 'misses'}** {target}{across}"
 
     def _present_cost(self) -> float:
         goals, system = self.study.goals, self.study.system
         of_spares = goals.get("spare_cost", 0) * system.fleet.total_spares
         return of_spares + goals.get("repair_rate_cost", 0) * system.policy.repair_rate
 
-    def _robustness(self, spares: int, rate: float) -> list[str]:
+    def _robustness(self, designed: System) -> list[str]:
         """Under vacations, another design may have its worst case at another failure rate."""
         if not self.study.rates:
             return []
         study = self.study
-        designed = with_spares(study.system, spares).replace(repair_rate=rate)
         worst = replace(study, system=designed).pessimistic()
-        sentences = [f"It is designed for the pessimistic failure rate, {study.pessimistic().fleet.failure_rate:.2g}."]
+        rate, per = study.pessimistic().fleet.failure_rate, plain(self._per)
+        sentences = [f"It is designed for the pessimistic failure rate, {rate:.2g} {per}."]
         if worst.unreliability(study.mission_time) > 1 - (self.target or 0):
-            sentences.append(f"**At {worst.fleet.failure_rate:.2g} it still misses the target.**")
+            sentences.append(f"**At {worst.fleet.failure_rate:.2g} {per} it still misses the target.**")
         return sentences
 
     @property
@@ -408,12 +521,38 @@ class Wording:
         return f"from `{means[0]}`" if means else "the default"
 
 
-def _table_of_best(designs: pd.DataFrame, has_costs: bool) -> str:
+def _listed(points: Collection[str]) -> str:
+    return "\n".join(f"- {point}" for point in points)
+
+
+def _outcome_if(system: System, change: Mapping[str, Any], mission: float) -> findings.Outcome | None:
+    """None if the model refuses the change, for which the table of assumptions gives the reason."""
+    try:
+        with remarks.collecting():
+            return findings.outcome_of(system.replace(**change), mission)
+    except ValueError:
+        return None
+
+
+def _shift(given: findings.Outcome, other: findings.Outcome) -> float:
+    """The logarithm of the larger factor by which the MTTF or the chance of a failure moves, either way."""
+    pairs = (given.mttf, other.mttf), (given.fails, other.fails)
+    within = [[min(max(value, sys.float_info.min), sys.float_info.max) for value in pair] for pair in pairs]
+    return max(abs(math.log(new) - math.log(old)) for old, new in within)
+
+
+def _table_of_best(designs: pd.DataFrame, has_costs: bool, per: str) -> str:
     shown = designs.head(DESIGNS_SHOWN).drop(columns=[] if has_costs else ["cost"])
-    shown = shown.rename(columns={"repair_rate": "repair rate", "unreliability": "chance of a failure in the mission"})
+    rate = Verbatim(f"repair rate ({per})")
+    shown = shown.rename(columns={"repair_rate": rate, "unreliability": "chance of a failure in the mission"})
     formats = dict.fromkeys(map(str, shown), lambda value: number(value, 3))
-    formats["repair rate"] = lambda rate: f"{rounded_up(rate):g}"
+    formats |= {rate: lambda value: f"{rounded_up(value):g}", "cost": money}
     return as_markdown(shown, "The best designs", formats)
+
+
+def money(amount: float, digits: int = 3) -> str:
+    """To so many significant digits, with commas between thousands and never an exponent. The currency is unknown."""
+    return f"{Decimal(f'{amount:.{digits}g}'):,f}"
 
 
 def rounded_up(rate: float) -> float:
