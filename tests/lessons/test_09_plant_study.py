@@ -4,6 +4,7 @@ import ast
 import heapq
 import itertools
 import re
+from unittest import mock
 
 import nbformat
 import numpy as np
@@ -11,7 +12,7 @@ import pandas as pd
 import pytest
 
 import reliab
-from tests.helpers import ROOT, close, page_text, run_here
+from tests.helpers import ROOT, close, page_text, run_cells, run_here
 
 NOTEBOOK = nbformat.read(ROOT / "notebooks" / "09_plant_study.ipynb", 4)
 GROUPS = reliab.read_scenarios(ROOT / "data" / "equipment" / "cooling-plant.csv")
@@ -59,8 +60,13 @@ def test_a_bare_list_gives_a_report_that_says_what_it_assumes(cli, tmp_path, mon
     text = page_text(tmp_path / "plant-study.html")
     assert text.startswith("Plant study The plant in pumps-and-fans.csv") and "Appendix" not in text
     assert "(MTTF) is 4,040 hours" in text  # 8760 / (1 / 1.5 + 1 / 4 + 1 / 0.8)
-    assert "2.15 outages a year" in text and "best buy is a spare for Air compressor" in text
-    assert "taken as always-on" in text and "units is not given" in text and "its own repairman" in text
+    assert "2.15 outages a year" in text and "standby unit for Air compressor, which costs 5,000 and" in text
+    first_page, _, later = text.partition("What stops the plant")
+    assert "Feed pump 1 installed, 1 needed, fails every 13,140 h, 24 h to repair" in first_page
+    for warning in ("taken as a single unit", "no time for a repairman to arrive"):
+        assert warning in first_page and warning in err
+    assert first_page.count("share of the plant's outages") == 1 and "share of the plant's outages" not in later
+    assert later.index("Assumptions") < later.index("From groups to a plant")
     assert not re.search("(?i)strainer|example|chiller", text)
 
 
@@ -85,22 +91,51 @@ def test_a_year_is_not_assumed(study):
     assert "**3.65 outages a year**" in study(text, time_unit="days")
 
 
-def test_cautions_counts_and_missing_costs_are_told(study):
+def test_counts_and_missing_costs_are_told(study):
     text = "name,policy,units,observed_failures,observed_time,mttr,caution,spare_cost\n"
     said = study(text + "A_1 $x$,always-on,1,4,1000,1,In *bursts*,0\nB,always-on,1,2,1000,1,,\n")
-    assert said.index(r"In \*bursts\*") < said.index("MTTF") and "not a confidence interval for the plant" in said
+    assert "from counts at their limits" in said and "not a confidence interval for the plant" in said
     assert "no spare is considered for them: B." in said
 
 
 def test_a_plant_that_never_fails_or_never_recovers(study):
     header = "name,policy,units,failure_rate,repair_rate,spare_cost\n"
     assert "no finite MTTF" in study(header + "A,always-on,1,0,1,5\n")
-    assert "stay down for good: A." in study(header + "A,always-on,1,1,0,5\nB,always-on,1,1,1,5\n")
+    assert "stay down for good: **A**." in study(header + "A,always-on,1,1,0,5\nB,always-on,1,1,1,5\n")
 
 
 def test_a_long_list_draws_only_the_leading_groups(study):
     rows = "".join(f"G{place},always-on,1,{1000 + place},1\n" for place in range(30))
-    assert "Not drawn are 18 more" in study(f"{HEADER}\n{rows}", spare_cost=10)
+    assert "Not drawn are 23 more" in study(f"{HEADER}\n{rows}", spare_cost=10)
+
+
+def test_the_findings_of_two_single_units(study):
+    text = "name,policy,units,mtbf,mttr,spare_cost\nSlow,always-on,1,900,100,3135000000\nOften,always-on,1,99,1,{}\n"
+    said = study(text.format(""), time_unit="hours")
+    assert "most downtime comes from **Slow** (90.9%), and the most outages from **Often** (90.1%)" in said
+    assert f"repair **Slow** would leave the plant down for {8760 * (1 - 0.99 * 900 / 950):.0f} hours a year" in said
+    assert f"there would leave {8760 * (1 - 0.99 * 90 / 91):.0f} hours a year" in said  # states weigh 81 : 9 : 1
+    assert "for **Slow**, which costs 3,135,000,000 and" in said and "best 2 buys together cost 6,270,000,000" in said
+    said = study(text.format("12.5"), time_unit="hours")
+    assert "for **Often**, which costs 12.50 and" in said
+    assert "buys together" not in study(f"{HEADER}\nA,always-on,1,99,1\n", spare_cost=5)  # one spare saves 99%
+
+
+def test_no_finding_is_given_without_its_grounds(study):
+    said = study(f"{HEADER}\nA,always-on,1,99,1\n")
+    assert "Halving" in said and not re.search("best buy|most downtime|from counts|†", said)
+    assert "What we found" not in study("name,policy,units,failure_rate,repair_rate\nA,always-on,1,0,1\n")
+
+
+def test_every_group_is_put_in_words_and_the_weightiest_caution_is_quoted(tmp_path):
+    rows = [f"G{place},always-on,3,2,1,4380,{48 + place},Doubt {place}. {'And more. ' * 99}" for place in range(9)]
+    (tmp_path / "in.csv").write_text("\n".join(["name,policy,units,min_units,spares,mtbf,mttr,caution", *rows]))
+    values, display = {"equipment": str(tmp_path / "in.csv"), "mission_time": 1, "time_unit": "hours"}, mock.Mock()
+    variables = run_cells(NOTEBOOK, values, [], display=display)
+    assert variables["read_as"]["G0"] == "4 installed (1 on standby), 2 needed, fails every 4,380 h, 48 h to repair"
+    assert list(variables["rest"].index) == ["G1", "G0"]
+    (caution,) = display.call_args.kwargs["metadata"]["reliab"]["cautions"]
+    assert "Doubt 8." in caution and "all 9 such groups" in caution and len(caution) < 300
 
 
 def test_what_is_said_of_the_example():

@@ -141,7 +141,7 @@ def test_mean_times_in_python():
 
 def test_an_unused_number_beside_a_default_gets_a_warning(sweep):
     err = sweep("policy,units,On the shelf,mtbf,mttr,Basis\nalways-on,4,1,10000,25,years")[2]
-    assert "warning: the numbers under 'On the shelf' are not used, while min_units, spares" in err
+    assert "warning: the numbers under 'On the shelf' are not used, while every unit was taken as needed and no" in err
     assert "warning: the units under 'Basis' are not used" in err
 
 
@@ -150,7 +150,9 @@ def test_an_unused_number_beside_a_default_gets_a_warning(sweep):
     [
         ("units,Hot spares,mtbf,mttr\n4,1,9,1", "unless spare_failure_rate is given"),
         ("Installed,Standby,mtbf,mttr\n3,1,9,1", "counted on top of units"),
-        ("units,Voting,mtbf,mttr\n3,2oo3,9,1", "under 'Voting' are not used, while min_units"),
+        ("units,Voting,mtbf,mttr\n3,2oo3,9,1", "under 'Voting' are not used, while every unit was taken as needed"),
+        ("units,Required,Shelf,mtbf,mttr\n3,2,1,9,1", "not used, while no standby unit was counted.*headed 'Spares'"),
+        ("units,Required,Spares,Age,mtbf,mttr\n3,2,1,5,9,1", "not used, so the result takes no account of them"),
         ("MTBF in years\nunits,mtbf,mttr\n3,9,1", "row 1 is outside the table"),
         ("Spares,1\nunits,mtbf,mttr\n3,9,1", "row 1 is outside the table"),
     ],

@@ -27,9 +27,9 @@ def test_a_bare_list_is_read_and_what_is_assumed_is_said(read):
     assert list(groups) == ["Feed pump", "Cooling fan", "Air compressor"]
     assert lives(groups) == close([13_140, 35_040, 7008])
     assert (groups.time_unit, groups.year, groups.mission_time) == ("hours", 8760, 336)
-    assert "policy is not given for any row, so it is taken as always-on" in said and "units is not given" in said
+    assert "no repair policy is given for any row, so the result allows no time" in said and "a single unit" in said
     groups, said = read(text, policy="always-on", units="2", spares=None, time_unit="years")
-    assert lives(groups) == close([0.75, 2, 0.4]) and "not given" not in said
+    assert lives(groups) == close([0.75, 2, 0.4]) and "is given" not in said
     assert "so it is taken in hours" in read(text, mission_time=5)[1]
 
 

@@ -38,7 +38,7 @@ def batch_requests(sheet: Sheet, kind: PlainNotebook, shared: dict[str, Any]) ->
     known = kind.vocabulary(name=str)
     columns, scenarios = checked_rows(kind.inputs_in(sheet), known, kind.check, shared, kind.can_do_without)
     naming = naming_column(columns, scenarios)
-    warn_of_unused(scenarios, lambda checked: checked[1].optional if checked[1] else kind.defaults, naming)
+    warn_of_unused(scenarios, lambda checked: checked[1], naming, kind.defaults)
     requests = []
     for scenario in scenarios:
         values, study = scenario.checked

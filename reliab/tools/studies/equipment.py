@@ -26,6 +26,10 @@ from reliab.tools.studies.time_units import has_unit
 Row = Scenario[Study]
 
 ASSUMED = {"policy": "always-on", "units": 1}  # for a row that gives none
+IF_ASSUMED = {  # what that does to the result, the weightier first
+    "units": "no number of units is given for {}, so each such row was taken as a single unit",
+    "policy": "no repair policy is given for {}, so the result allows no time for a repairman to arrive",
+}
 # The header of a column that can name the rows, where none is called `name`.
 NAMING = r"(?i)\b(name|equipment|component|system|asset|tag|item|scenario|u?id)$"
 
@@ -90,12 +94,12 @@ def read_scenarios(
 
     columns, rows = checked_rows(table, known, check, shared, can_do_without)
     naming = naming_column(columns, rows) or _first_column_of_text(columns, rows)
-    warn_of_unused(rows, lambda study: study.optional, naming)
+    warn_of_unused(rows, lambda study: study, naming)
     named = dict(zip(_names(naming, rows), rows, strict=True))
-    for key, value in ASSUMED.items():
+    for key, warning in IF_ASSUMED.items():
         if lacking := [name for name, row in named.items() if key not in row.values]:
-            which = "any row" if len(lacking) == len(rows) else listed(lacking)
-            remark(f"{key} is not given for {which}, so it is taken as {value}", UserWarning)
+            which = "any row" if len(lacking) == len(rows) else listed(lacking, 3)
+            remark(warning.format(which), UserWarning)
 
     if not unit:
         unit = next((row.checked.time_unit for row in rows if row.checked.time_unit), "")

@@ -7,6 +7,7 @@ from itertools import zip_longest
 from typing import Any, Generic, NamedTuple, TypeVar
 
 from reliab.markov.remarks import Note, remark
+from reliab.models.fleet import Fleet
 from reliab.tools.sheets import units
 from reliab.tools.sheets.conversion import convert
 from reliab.tools.sheets.decoding import listed
@@ -14,6 +15,7 @@ from reliab.tools.sheets.headers import Column, Vocabulary
 from reliab.tools.sheets.layout import TOTAL, Sheet, say_skipped
 from reliab.tools.sheets.values import NOT_APPLICABLE, DecimalMark, Formula, decimal_mark, is_numeric
 from reliab.tools.studies.columns import CAUTIONS
+from reliab.tools.studies.study import Study
 
 Checked = TypeVar("Checked")
 
@@ -101,32 +103,47 @@ def checked_rows(
 
 
 def warn_of_unused(
-    scenarios: Iterable[Scenario[Checked]], optional: Callable[[Checked], Iterable[str]], naming: str = ""
+    scenarios: Iterable[Scenario[Checked]],
+    study_of: Callable[[Checked], Study | None],
+    naming: str = "",
+    defaults: Iterable[str] = (),
 ) -> None:
-    """A column that means nothing to us, and is not `naming` the rows, may be meant for a parameter at its default."""
-    # These three are sets that keep their order.
+    """A column that means nothing to us, and is not `naming` the rows, may be meant for a value that was left out.
+
+    A row that is no study may leave out any of the `defaults`.
+    """
+    # These two are sets that keep their order.
     unused: dict[str, None] = {}
-    defaults: dict[str, None] = {}
     with_units: dict[str, None] = {}
+    fleets = []
     for scenario in scenarios:
         texts = {name: cell for name, cell in scenario.carried.items() if isinstance(cell, str)}
         with_units |= dict.fromkeys(repr(name) for name, cell in texts.items() if cell[1:] and units.unit_of(cell))
-        if numbers := [
-            repr(name)
-            for name, cell in scenario.carried.items()
-            if name != naming and (is_numeric(cell) or re.fullmatch(TELLING, str(cell)))
-        ]:
-            unused |= dict.fromkeys(numbers)
-            defaults |= dict.fromkeys(name for name in optional(scenario.checked) if name not in scenario.values)
-    if defaults:
-        remark(
-            f"the numbers under {listed(list(unused))} are not used, while {', '.join(defaults)} took the default. "
-            "If a column is one of those, give it that name",
-            UserWarning,
-        )
+        if study := study_of(scenario.checked):
+            fleets.append(study.system.fleet)
+        if set(study.optional if study else defaults) - scenario.values.keys():
+            unused |= dict.fromkeys(
+                repr(name)
+                for name, cell in scenario.carried.items()
+                if name != naming and (is_numeric(cell) or re.fullmatch(TELLING, str(cell)))
+            )
+    if unused:
+        remark(f"the numbers under {listed(list(unused), 5)} are not used, {_taken_instead(fleets)}", UserWarning)
     if with_units:
         text = f"the units under {listed(list(with_units))} are not used: write a unit in its number's cell or header"
         remark(text, UserWarning)
+
+
+def _taken_instead(fleets: list[Fleet]) -> str:
+    """What the result assumes that an unused column is most likely to contradict, and the header that would say so."""
+    taken = {}
+    if any(fleet.units > 1 for fleet in fleets) and all(fleet.min_units is None for fleet in fleets):
+        taken["'Required'"] = "every unit was taken as needed"
+    if fleets and not any(fleet.total_spares for fleet in fleets):
+        taken["'Spares'"] = "no standby unit was counted"
+    if not taken:
+        return "so the result takes no account of them"
+    return f"while {' and '.join(taken.values())}. If that is wrong, give a column headed {' or '.join(taken)}"
 
 
 def _converted(

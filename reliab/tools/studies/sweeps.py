@@ -110,7 +110,7 @@ def sweep_sheet(
     """
     sheet = without_results(sheet)
     columns, scenarios = checked_rows(sheet, known, Study.for_sweep, shared, can_do_without, ADDED)
-    warn_of_unused(scenarios, lambda study: study.optional)
+    warn_of_unused(scenarios, lambda study: study)
     if doubts := [f"{scenario.where}: {text}" for scenario in scenarios for text in scenario.checked.warnings]:
         remark(listed(doubts), UserWarning)
     solutions = _solve_all([scenario.checked for scenario in scenarios], workers, progress)
