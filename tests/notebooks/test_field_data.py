@@ -45,10 +45,10 @@ def run(**values):
     said, display = [], mock.Mock()
     with warnings.catch_warnings(action="error"), collecting():
         variables = run_cells(NOTEBOOK, values, said, display=display)
-    top = variables["first_page"]
+    top = " ".join([variables["first_page"], variables["how_read"], *variables["cautions"]])
     top, text = (" ".join(words.replace("\\", "").split()) for words in (top, " ".join(said)))
-    words = [word for word, _ in variables["verdicts"].values()]
-    assert top.count("no evidence against it was found") == 1
+    words = list(variables["verdicts"].values())
+    assert len(variables["scenario"]["caution"] or "") < 330
     assert " nan" not in text and " inf " not in text
     more = {"top": top, "text": text, "words": words, "csv": display.call_args.args[0]["text/plain"]}
     return SimpleNamespace(**variables | more)
@@ -81,7 +81,7 @@ def alarms(own, outages, units, window, tick):
         abs(own.laplace(shares)) > 2.58 or own.spells_of(shares)[1] <= 0.001,
         min(own.together_of(outages, window, tick)[2], p_piling) <= 0.005,
         units > 1 and min(own.alike_of(outages, units, window)[1], p_times) <= 0.005,
-        own.spans_of(outages, window, tick)[1] <= 0.001,
+        own.quiet_ends_of(outages, window).any(),
     )
 
 
@@ -157,10 +157,10 @@ def with_shocks(log):
     ("log", "sentence"),
     [
         (simulated(1, 20_000), "The lognormal distribution fits best"),
-        (simulated(1), "Independent units: holds"),
+        (simulated(1), "Independent units: **holds**"),
         (simulated(1, warp=lambda time: np.sqrt(time * WINDOW)), "The rate is rising"),
-        (with_shocks(simulated(1)), "Independent units: fails"),
-        (simulated(1).head(3), "too few failures to tell"),
+        (with_shocks(simulated(1)), "**Failures come together.**"),
+        (simulated(1).head(3), "We could not test for a trend"),
         (simulated(1).assign(restored_at=lambda log: log.failed_at + 8), "the distribution is *fixed*"),
         (simulated(1).head(4), "Fewer than five repairs have a length"),
     ],
@@ -172,12 +172,13 @@ def test_the_verdict_and_a_row_that_sweeps(log, sentence, tmp_path, sweep):
     status, out, err = sweep(found.csv)
     table = pd.read_csv(io.StringIO(out))
     assert status == 0 and "warning" not in err and table.mttf_low[0] > 0
-    assert table.caution[0] == found.scenario["caution"]
+    assert table.fillna("").iloc[0].get("caution", "") == (found.scenario["caution"] or "")
 
 
 def test_a_sound_log_holds_throughout_and_has_no_caution():
     found = case("base")
-    assert found.words == [HOLDS] * 3 and found.scenario["caution"] is None
+    assert found.words == [HOLDS] * 3 and found.scenario["caution"] is None and not found.findings
+    assert "(MTBF) is 1,750 hours" in found.top and "0.000573 failures per unit per hour" in found.top
     assert (found.mean_down, found.rate.estimate) == close((6.261, 5.728e-4), 1e-3)
     assert "“Asset ID” as the unit, “Failure date” as the time of failure, “Back in service” as the end" in found.text
 
@@ -186,13 +187,14 @@ def test_a_sound_log_holds_throughout_and_has_no_caution():
 def test_pumps_that_always_fail_together_are_not_independent(name, mttr):
     found = case(name, 4)
     assert found.words == [UNTESTED, FAILS, UNTESTED] and found.row["mttr"] == mttr
-    assert "36 pairs of failures began in the same slot" in found.scenario["caution"]
+    assert "36 pairs of failures began in the same slot" in found.top
+    assert "failures come together" in found.scenario["caution"]
 
 
 def test_a_log_with_no_ends_gives_a_rate_and_a_row_that_waits_for_an_mttr(sweep):
     found = case("no-restore-times", min_units=5)
     assert found.rate.estimate == close(30 / (6 * 8760)) and found.words[0] == HOLDS
-    assert "time down is unknown" in found.top and "What to do next" in found.top and "availability" not in found.top
+    assert "time down is unknown" in found.top and "export the log" in found.top and "availability" not in found.top
     assert found.scenario["mttr"] is None and sweep(found.csv)[0] == 2
     assert sweep(found.csv, "-p", "mttr", "8 h")[0] == 0
 
@@ -213,7 +215,7 @@ def test_no_time_down_is_made_up(log, tmp_path):
 
 def test_one_open_ticket_that_makes_the_mean_is_named_at_the_top():
     found = case("stale-open-ticket")
-    assert "rests on 1 outage of the 30: the rest average 6.39 hours" in found.top and "still open after" in found.top
+    assert "rests on 1 outage of the 30. The rest average 6.39 hours" in found.top and "still open after" in found.top
     assert (found.fits["mean"]["gamma"], found.fits.cv["gamma"]) == close((200.7, 2.16), 0.005)
 
 
@@ -227,7 +229,7 @@ def test_a_capped_cv_is_said_to_be(tmp_path):
     begins = 1e7 * np.arange(60)
     lengths = stats.lognorm(3.5).ppf(np.linspace(0.01, 0.99, 60))
     found = run_on(pd.DataFrame({"unit": "a", "failed_at": begins, "restored_at": begins + lengths}), tmp_path)
-    assert found.scenario["repair_cv"] == 30 and "the scenario caps it at 30" in found.scenario["caution"]
+    assert found.scenario["repair_cv"] == 30 and "is capped at 30" in found.scenario["caution"]
     assert found.words == [HOLDS, UNTESTED, UNTESTED]
 
 
@@ -235,7 +237,7 @@ def test_a_log_that_names_no_units_says_nothing_of_their_likeness(tmp_path):
     log = pd.read_csv(CASES / "base.csv").drop(columns="Asset ID")
     assert run_on(log, tmp_path).words == [HOLDS, UNTESTED, UNTESTED]
     fleet = run_on(log, tmp_path, units=6, min_units=5)
-    assert "cover all 6 units, and that no two were ever down" in fleet.top and "availability" not in fleet.top
+    assert "30 failures among 6 units" in fleet.top and "availability" not in fleet.top
     assert fleet.words == [HOLDS, UNTESTED, UNTESTED] and "The log names no units" in fleet.top
 
 
@@ -247,9 +249,9 @@ def test_ends_that_are_a_year_late_are_named_and_make_no_trend(rows, tmp_path):
     usual = (log["Back in service"] - log["Failure date"]).drop(rows).mean() / pd.Timedelta(hours=1)
     found = run_on(log, tmp_path)
     assert found.words[:2] == [HOLDS, HOLDS] and len(found.deciders) == len(rows)
-    for text in (found.top, found.scenario["caution"]):
-        assert f"the rest average {usual:.3g} hours" in text and "Q-12, failed at 2025-06-06 02:30" in text
-        assert "The window's assumed end rests on" in text
+    first, second = found.cautions
+    assert f"The rest average {usual:.3g} hours" in first and "Q-12, failed at 2025-06-06 02:30" in first
+    assert "The window's assumed end is" in second and "The mean time down rests on" in found.scenario["caution"]
     assert "The rate is falling" in run_on(log, tmp_path, end="2026-12-31").top  # a quiet year that was watched
 
 
@@ -263,15 +265,28 @@ def test_units_that_serve_for_part_of_the_window_get_a_caution(tmp_path):
     log = simulated(1, 20_000, units=4)
     log[["failed_at", "restored_at"]] = log[["failed_at", "restored_at"]].add(10_000 * log.unit, axis=0)
     found = run_on(log.dropna(), tmp_path)
-    assert "Every unit is taken as in service throughout, but" in found.scenario["caution"]
-    assert found.spans.share.mean() == close(0.37, 0.1) and f"{found.spans.share.mean():.0%}" in found.top
+    assert "4 units may not have been in service throughout" in found.scenario["caution"]
+    assert found.at_risk / found.doubts[0][0] / len(found.new) == close(1 / RATE, 0.15)
+
+
+def test_units_that_never_failed_are_a_caution_only_in_a_sparse_log(tmp_path):
+    assert case("base", None, start=None, end=None).cautions == []
+    found = run_on(simulated(1, 400, units=300), tmp_path)
+    assert "Units that never failed" in found.cautions[0] and found.named + found.unseen == close(300, 0.2)
+
+
+def test_a_doubt_about_the_reading_ranks_between_large_and_small_ones(tmp_path):
+    log = pd.read_csv(CASES / "base.csv").assign(Type=["Corrective", "Preventive"] * 15)
+    for repeated, place in ((5, 1), (20, 0)):
+        cautions = run_on(pd.concat([log, log.head(repeated)]), tmp_path).cautions
+        assert cautions[place].startswith("We merged") and "type of work" in cautions[1 - place]
 
 
 def test_a_unit_that_is_slow_to_repair_is_named(tmp_path):
     log = simulated(1, 8000, units=6).dropna()
     log["restored_at"] = log.failed_at + (log.restored_at - log.failed_at) / np.where(log.unit == 2, 1, 30)
     found = run_on(log, tmp_path)
-    assert found.words[2] == FAILS and found.p_alike > 0.005 and "The median for 2 is" in found.top
+    assert found.words[2] == FAILS and found.p_alike > 0.005 and "for 2 and" in found.top
 
 
 def test_the_rank_test_agrees_with_scipys(own):
@@ -294,7 +309,7 @@ def test_a_window_with_no_time_at_risk_asks_for_its_start_and_end(units, tmp_pat
     with pytest.raises(ValueError, match=r"holds no time at risk.*give start and end"):
         run_on(log, tmp_path)
     found = run_on(log, tmp_path, start="2025-01-01", end="2025-12-31")
-    assert {1: "1 failure among 1 unit,", 7: "7 failures among 7 units,"}[units] in found.top
+    assert {1: "1 failure among 1 unit ", 7: "7 failures among 7 units "}[units] in found.top
 
 
 def test_one_bad_unit_is_named():
@@ -314,7 +329,7 @@ def test_the_gpu_logs_verdict_reaches_a_design_study(tmp_path, monkeypatch):
     found = run()
     assert found.words == [FAILS] * 3 and "more than 20 units down for 13.8% of the time" in found.top
     study = nb.Study.of(found.row, shows_caution=True)
-    assert "an availability of 86.2%" in study.caution and "gives 99.947%" in study.caution
+    assert "availability was 86.2%" in study.caution and "gives 99.947%" in found.top and not found.cautions
     assert study.system.unavailability() == close(found.model_down, 1e-4)
 
 
@@ -336,19 +351,20 @@ def test_a_report_on_a_relative_path_notices_a_changed_log(cli, tmp_path, monkey
     status, out, err = cli(*command)
     text = page_text(Path(out.strip()))
     assert status == 0 and text.startswith("Verdict on my <log>.csv") and "6.417 days" in text, err
-    assert text.index("A steady rate") < text.index("How the file was read") and "Appendix" not in text
+    assert text.index("MTBF") < text.index("How the file was read") < text.index("Laplace") and "Appendix" not in text
     assert "A steady rate: could not be tested" in text and "03/04/2025 10:00" in text and "3 Apr 2025 10:00" in text
     status, swept, err = cli("sweep", "out/field-data-scenario.csv")
-    assert status == 0 and "Fleet of my <log>" in swept and "A steady rate: could not be tested" in swept, err
+    assert status == 0 and "Fleet of my <log>" in swept and "We could not test for a trend" in swept, err
     assert "skipping 1" in cli(*command)[2]
-    log.write_text(log.read_text() + "\nC,06/04/2025 10:00,")
-    assert "skipping" not in cli(*command)[2]
+    log.write_text(log.read_text() + "\nB,08/04/2025 10:00,09/04/2025 10:00\nA,04/04/2025 10:00,04/04/2025 11:00")
+    err = cli(*command)[2]
+    assert "skipping" not in err and "We merged 1 of the 4 faults" in err
 
 
-def test_a_window_in_which_nothing_fails_gives_no_time_between_failures(tmp_path):
+def test_a_window_in_which_nothing_fails_gives_a_lower_limit_for_the_mtbf(tmp_path):
     (tmp_path / "log.csv").write_text("unit,failed_at,restored_at\na,1,30")
     found = run(log=str(tmp_path / "log.csv"), units=1, start="10", end="110")
-    assert "0 failures" in found.text and "fails once" not in found.text and found.words == [UNTESTED] * 3
+    assert "0 failures" in found.text and "(MTBF) is at least 26.7" in found.top and found.words == [UNTESTED] * 3
 
 
 def test_every_parameter_has_a_type_and_a_meaning_and_all_but_two_may_be_none():

@@ -80,7 +80,7 @@ def in_window(log: pd.DataFrame, start: Any, end: Any, time_unit: str | None) ->
         sentences.append(f"It includes the whole of {plain(str(end))}, since `end` has no time of day.")
     if missing := [name for name, given in (("start", start), ("end", end)) if given is None]:
         sentences.append(
-            f"**Its {' and '.join(missing)} {'are' if missing[1:] else 'is'} assumed** from the log. If the watch was "
+            f"Its {' and '.join(missing)} {'are' if missing[1:] else 'is'} assumed from the log. If the watch was "
             f"longer, the failure rate is overstated: give {' and '.join(f'`{name}`' for name in missing)}."
         )
     if not is_inside.all():
