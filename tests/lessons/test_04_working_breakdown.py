@@ -1,11 +1,13 @@
 """Notebook 04: its report at other values, its numbers and explanations, and the answers to its problems."""
 
 import math
+import re
 from functools import cache
 from types import SimpleNamespace
 
 import nbformat
 import numpy as np
+import pandas as pd
 import pytest
 from scipy.integrate import solve_ivp
 from scipy.linalg import expm
@@ -16,15 +18,24 @@ from reliab.papers.records import read_record
 from tests.helpers import ROOT, close
 
 PUBLISHED = read_record(ROOT / "data" / "published" / "working-breakdown.yaml")["parameters"]
+# Six machines at rates per hour, over a year.
+CALM = PUBLISHED | {"spares": 1, "failure_rate": 5e-4, "spare_failure_rate": 1.5e-4, "mission_time": 8760}
+CALM |= {"repair_rate": 0.1, "breakdown_repair_rate": 0.05, "vacation_repair_rate": 0.03}
+CALM |= dict.fromkeys(["breakdown_rate", "vacation_breakdown_rate"], 0.002)
+CALM |= dict.fromkeys(["recovery_rate", "vacation_recovery_rate"], 0.1)
+CALM |= dict.fromkeys(["second_recovery_rate", "vacation_second_recovery_rate"], 0.05)
+CALM |= dict.fromkeys(["vacation_start_rate", "vacation_end_rate"], 0.05)
 
 
 @cache
 def definitions():
-    """The notebook's own room, measures and cost, from the cells that define them."""
-    names = {"reliab": reliab, "mission_time": PUBLISHED["mission_time"]}
+    """The notebook's own room, measures, cost and findings, from the cells that define them."""
+    names = {"reliab": reliab, "nb": nb, "np": np, "pd": pd, "mission_time": PUBLISHED["mission_time"]}
+    starts = "class Terminals", "class Room", "def measures", "MEASURE_PRICES"
+    starts += "class Unfrozen", "def cheapest_rates", "class Counted"
     for cell in nbformat.read(ROOT / "notebooks" / "04_working_breakdown.ipynb", 4).cells:
-        if cell.source.startswith(("class Terminals", "class Room", "def measures", "MEASURE_PRICES")):
-            exec(cell.source.partition("\n\n\nmoments")[0], names)
+        if cell.source.startswith(starts):
+            exec(re.split(r"\n\n\n(?:fractions|if not paper)", cell.source)[0], names)
     return SimpleNamespace(**names)
 
 
@@ -58,9 +69,67 @@ def test_a_report_at_other_values(run):
     exposed = 1 + breaks / done.values["vacation_recovery_rate"]
     assert done.panel("03-1")["λ=0.0001"].iloc[-1] == close(4e-4 * exposed / (exposed + retrying), 1e-4)
     # The fitted values are labelled in the inputs, and our invented prices stay out of the report.
-    assert done.text.count("fitted default") == 5 and "prices" not in done.text
-    assert "The elasticity of the MTTF in each arrow." in done.text
+    assert done.text.count("fitted default") == 5 and "our prices" not in done.text
+    assert done.text.index("a level that your room cannot reach") < done.text.index("down once 7 units")
     assert (done.panel("02-1").iloc[1:] < 1e-3).all(axis=None)  # the chance of being down, in so safe a room
+
+
+def test_a_report_leads_with_a_level_that_the_room_can_reach_if_it_is_given_one(run):
+    done = run("working-breakdown", **CALM, min_units=4)
+    assert "down once 3 units" in done.text and "**97.8%**" in done.text and "cannot reach" not in done.text
+    assert "**Downtime:**" in done.text and "**The cheapest rates:**" in done.text
+    assert "most of the chance of being down is the paper's trap state" in done.text
+    rows = re.findall(r"(?m)^\|[^|]*((?:\| *[\d.e-]+ *){5})\|$", done.text)
+    assert len(set(rows)) == len(rows) == 11
+
+
+def test_min_units_alone_makes_the_room_the_readers_own_with_the_released_record():
+    variables = PUBLISHED | vars(definitions()) | {"min_units": 4}
+    cells = nbformat.read(ROOT / "notebooks" / "04_working_breakdown.ipynb", 4).cells
+    (source,) = [cell.source for cell in cells if cell.source.startswith("class WithMinimum")]
+    exec(source.partition("nb.check_same")[0], variables)
+    assert not variables["paper"].is_published and variables["plain"].down_at == 4
+    assert "min_units" not in PUBLISHED  # a stored copy of the notebook does not set it, and would be refused
+
+
+@pytest.mark.parametrize("needed", [1, 3, 4])
+def test_min_units_stops_the_papers_chain_at_an_earlier_level(needed):
+    chain = room_of(CALM).chain
+    up = np.array([6 - n >= needed for _, n in chain.states])
+    block, start = chain.generator().to_numpy()[up][:, up], chain.transient(0).to_numpy()[up]
+    assert room_of(CALM | {"min_units": needed}).reliability(8760) == close((start @ expm(8760 * block)).sum(), 1e-9)
+
+
+def test_the_trap_is_named_only_where_it_counts(lesson):
+    room = room_of(CALM | {"min_units": 4})
+    share = room.long_run_chain.probability([(3, 3)], 8760) / room.unavailability(8760)
+    assert share > 0.9 and f"{share:.1%} is the paper's trap state" in definitions().downtime(room, 8760)
+    assert len(definitions().Unfrozen(room.fleet, room.policy).long_run_chain.recurrent_states()) > 1
+    for other, t in (room.replace(vacation_breakdown_rate=0), 8760), (lesson.room, 6):
+        assert "trap" not in definitions().downtime(other, t)
+
+
+def test_the_cheapest_rates_and_what_they_cost_in_life(lesson):
+    room = room_of(CALM | {"min_units": 4})
+
+    def scaled(factor):
+        return room.replace(**{name: factor * CALM[name] for name in definitions().RATE_PRICES})
+
+    def failed(factor):
+        return definitions().measures(scaled(factor), 8760).E_f
+
+    price = (failed(1) - failed(1.1)) / 0.1
+    assert min([0.6, 0.7, 0.8, 1], key=lambda factor: failed(factor) + 2 * price * factor) == 0.7
+    found = definitions().cheapest_rates(room, 8760)
+    assert f"{price:.2g} terminals" in found and "are 70% of yours" in found
+    assert found.endswith(f"to {nb.number(scaled(0.7).mttf(), 4)}.")
+    assert "no fewer failed" in definitions().cheapest_rates(room.replace(failure_rate=0, spare_failure_rate=0), 10)
+
+
+def test_the_failure_law_is_doubted_only_where_its_extra_terminals_count():
+    assert not definitions().doubts_about_the_law(room_of(CALM | {"min_units": 4, "spare_failure_rate": 0}))
+    (doubt,) = definitions().doubts_about_the_law(room_of(CALM | {"min_units": 1}))
+    assert "counts more terminals" in doubt
 
 
 def test_the_room_is_usually_up_and_has_almost_surely_been_down(lesson):
