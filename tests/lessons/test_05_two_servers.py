@@ -18,15 +18,18 @@ SECOND_SET = BASE.replace(failure_rate=0.02, common_cause_rate=0.1, spare_failur
 SECOND_SET = SECOND_SET.replace(switch_failure_prob=0.01, finish_prob=0.5, breakdown_rate=0.01, recovery_rate=1.5)
 ALWAYS_THERE = {"threshold": 1, "vacation_end_rate": 1e5, "breakdown_rate": 0}
 BOTH, OPTIONAL = 2, 3
+# Both servers are fast, so the optional service, which stops all other repair, is the slow part.
+FAST = {"repair_rate": 2, "second_repair_rate": 1.5, "degraded_failure_rate": 0.15}
+FAST |= {"switch_failure_prob": 0.1, "common_cause_rate": 0.1}
 
 
 @pytest.fixture(scope="module")
 def lesson():
-    """The functions with which the notebook runs the paper's method."""
-    variables = {"np": np}
+    """The functions with which the notebook runs the paper's method, and words its findings."""
+    variables = {"np": np, "pd": pd, "nb": nb}
     for cell in nbformat.read(ROOT / "notebooks" / "05_two_servers.ipynb", 4).cells:
-        if cell.source.startswith("def up_block("):
-            exec(cell.source, variables)
+        if cell.source.startswith(("def up_block(", "def second_server(", "def crossing(")):
+            exec(cell.source.partition("\nif not paper")[0], variables)
     return variables
 
 
@@ -62,6 +65,36 @@ def test_a_report_at_other_values(run):
     assert done.panel("06-1").loc[0.05, "α=1.5"] == close(oracle.unreliability(mine, 8760), 1e-6)
     assert done.panel("04-1").index[-1] == done.panel("04-3").index[-1] == 8760
     assert "by these methods" not in done.text  # nothing guards them against rounding, so a report leaves them out
+
+
+def test_a_report_says_that_a_faster_second_server_does_harm_and_that_two_curves_cross(run):
+    text = run("two-servers", **VALUES | FAST | {"mission_time": 100}).text
+    assert "raising the repair rate of server 2 from 1.5 to 1.65 shortens the MTTF" in text
+    assert "= 1 is worse than 0.1 until about t = 78, and then better" in text
+    assert "**The second server** lengthens" in text and 3 <= text.count("- **") <= 6
+
+
+def test_what_the_second_server_is_worth_and_when_to_call_him(lesson):
+    fast, found = BASE.replace(**FAST), lesson["second_server"]
+    alone, first, second, third = (oracle.mttf(fast.replace(threshold=N)) for N in (17, 1, 2, 3))
+    assert f"from {alone:.4g} without him to {third:.4g}" in found(fast)
+    assert f"**1** failed, with an MTTF of {first:.4g}, which is {first / third - 1:.0%} above yours" in found(fast)
+    assert f"{first / second - 1:.1%} above the next best" in found(fast.replace(threshold=1))
+    assert "No threshold for calling him beats yours" in found(BASE)
+    assert "by under 0.1%" in found(fast.replace(vacation_end_rate=0))
+    hindrance = found(fast.replace(optional_repair_rate=0.01))
+    assert "shortens" in hindrance and "never called" in hindrance
+
+
+def test_curves_are_said_to_cross_only_if_they_do(lesson):
+    def crossing(name, values, mission):
+        family = pd.Series([BASE.replace(**FAST | {name: x}) for x in values], pd.Index(values, name="x"))
+        return lesson["crossing"](family, np.linspace(0, mission, 201))
+
+    assert "t = 78" in crossing("spare_failure_rate[2]", [0.1, 1], 100)
+    assert crossing("spare_failure_rate[2]", [0.1, 1], 60) is None
+    assert crossing("degraded_failure_rate", [0.15, 0.3], 100) is None
+    assert crossing("degraded_failure_rate", [0.15, 0.3], 1e5) is None  # both are sure to fail by then
 
 
 def test_the_papers_methods_on_the_papers_model(lesson):
