@@ -34,16 +34,14 @@ def stillness(curves: pd.DataFrame, y: str, title: str = "") -> str:
     if len(values) < 2 or not np.isfinite(values).all():
         return ""
     low, high = _told_apart(values.min(), values.max())
+    along = f"with {axis_symbol(curves.index)}" if curves.index.name else "from case to case"
     if _are_level(values.reshape(-1, 1)):
-        return f"{subject} stays within 1% of {low}"
+        return f"{subject} hardly moves {along}, and stays near {low}"
     if _are_level(values):
-        along = f"with {axis_symbol(curves.index)}" if curves.index.name else "from case to case"
         ends = f"{low} for {curves.min().idxmin()} to {high} for {curves.max().idxmax()}"
-        return f"{subject} moves by under 1% {along}, and runs from {ends}"
+        return f"{subject} hardly moves {along}, and runs from {ends}"
     if values.shape[1] > 1 and _are_level(values.T):
-        return (
-            f"{subject} is the same to within 1% for {', '.join(map(str, curves))}, and lies between {low} and {high}"
-        )
+        return f"the curves of {subject} coincide for {', '.join(map(str, curves))}"
     return ""
 
 

@@ -136,7 +136,7 @@ def against_expectation(effects: Mapping[str, Sequence[Effect]]) -> list[str]:
     cases: dict[str, list[tuple[str, Effect]]] = {}
     for name, effect in sorted(found, key=lambda case: -round(abs(case[1].life) + abs(case[1].risk), 9)):
         cases.setdefault(effect.key, []).append((name, effect))
-    clauses = []
+    clauses: list[str] = []
     for (name, effect), *others in cases.values():
         systems = ", ".join([name, *(other for other, _ in others)])
         if len(clauses) < MOST_SURPRISES_IN_FULL:

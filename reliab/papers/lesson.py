@@ -287,7 +287,7 @@ class Lesson:
         if not names:
             return ""
         listed = "; ".join(map(self._stated, names[: findings.MOST_NAMED]))
-        return f"The result rests on values that are {self._owner}, and may not suit your system. Above all, check: {listed}"
+        return f"The result rests on {self._owner} numbers, which may not suit your system. Check above all: {listed}"
 
     def _stated(self, name: str) -> str:
         """An input in the words of its comment, without the symbol, and then its value."""
@@ -302,7 +302,7 @@ class Lesson:
                 self._meanings.get(name, ""),
                 f"`{name}`",
                 tuple(value) if isinstance(value, list) else value,
-                "**yours**" if name in self._yours else "same as the default",
+                "**yours**" if name in self._yours else "default",
             )
             for name, value in self.values.items()
         ]

@@ -33,6 +33,10 @@ class Run:
         assert drawn and drawn <= {file.name for file in (ROOT / "figures" / paper).iterdir()}
         assert "**The 10% change that buys most" in self.text and "Over this range" not in self.text
 
+    def finding(self, opening):
+        """The rest of the bullet that opens with these words, on one line."""
+        return re.search(rf"(?m)^- \*\*{opening}(.*)", self.text)[1]
+
     def system(self, policy, **more):
         known = reliab.Fleet.declared | reliab.POLICIES[policy].declared
         return reliab.system(policy, **{name: value for name, value in self.values.items() if name in known} | more)

@@ -81,6 +81,11 @@ def test_a_report_at_other_values(run):
         assert done.panel("7-24-2").loc[0.05, column] == close(oracle.mttf(mine))
         assert done.panel("7-24-1").loc[0.05, column] == close(oracle.unreliability(mine, 8760), 1e-8)
     assert "The chance of failure and the MTTF against the repair rate" in done.text
+    assert "Runge-Kutta" not in done.text and "100 times rarer" not in done.text
+    staying, best = (oracle.mttf(done.system(policy)) for policy in ("always-on", SWV))
+    answer = done.finding("The best policy")
+    assert "(SWV)" in answer and "is level with" in answer  # VI is the same, since T is out of reach
+    assert f"gives {100 * best / staying:.3g}% of" in answer
     assert "can shorten" not in done.text and "two chains" not in done.text
 
 

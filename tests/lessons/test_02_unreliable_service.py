@@ -64,14 +64,16 @@ def test_a_report_at_other_values(run):
     assert "| λ=9.09e-05 |" in done.text and "| λ=0.000109 |" in done.text
     assert done.panel("8-04-1").index[-1] == done.panel("8-04-3").index[-1] == 8760
 
-    lowest, swarm = map(float, re.search(r"(?s)reaches a cost of (\S+)\.\s.*?, reaches (\S+)\.", done.text).groups())
+    lowest = design_row(done.text, "best found")[2]
     surface = done.panel("8-13-1")
-    assert swarm == close(lowest, 1e-4) and lowest <= surface.min(axis=None) < 1.01 * lowest
+    assert "swarm" not in done.text and 0.9999 * lowest <= surface.min(axis=None) < 1.01 * lowest
     assert surface.index[0] < surface.min(axis=1).idxmin() < surface.index[-1]
 
     assert "both rates between 8e-06 and 8" in done.text
     μv, μb, cost, life, _ = design_row(done.text, "best found")
-    assert μv > μb and cost == close(lowest, 1e-4)
+    answer = done.finding("The cheapest repair rates")
+    assert μv > μb and f"are {μb:.3g} on duty and {μv:.3g} on vacation" in answer
+    assert ("no price on that loss" in answer) == (life < 0.99 * mine.mttf()) and "raise `max_rate`" not in answer
     assert life == close(mine.replace(vacation_repair_rate=μv, repair_rate=μb).mttf(), 1e-3)
     μv, μb, dearer, _, _ = design_row(done.text, "best with")
     assert μv <= μb and cost < dearer < design_row(done.text, "present rates")[2]
