@@ -161,7 +161,8 @@ class Lesson:
         if isinstance(systems, System):
             say(self._headline(systems))
         elif systems:
-            show_table(self._comparison(systems), f"Your system over a mission of {number(self._mission_time)}", ".4g")
+            title = f"Your system over a mission of {number(self._mission_time)}"
+            show_table(self._comparison(systems), title, lambda mttf: number(mttf, 4))
         named = {"": systems} if isinstance(systems, System) else systems or {}
         effects = {name: findings.effects_on(system, self._mission_time, counts=True) for name, system in named.items()}
         if effects:

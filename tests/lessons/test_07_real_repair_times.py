@@ -10,6 +10,7 @@ import pytest
 from scipy import stats
 
 import reliab
+from reliab import notebook as nb
 from tests import oracle
 from tests.helpers import ROOT, as_options, close, each_policy, example, shown_text
 from tests.lessons.fleets import at_load, each_load
@@ -35,7 +36,7 @@ def test_a_report_at_other_values(cli, tmp_path):
     notebook = nbformat.read(out.strip(), 4)
     words = shown_text(notebook) + " ".join(cell.source for cell in notebook.cells if cell.cell_type == "markdown")
     mine = reliab.system("always-on", **values)
-    assert f"| exponential repair times | {oracle.mttf(mine):.4g} |" in words
+    assert f"| exponential repair times | {nb.number(oracle.mttf(mine), 4)} |" in words
     assert f"{100 * oracle.unreliability(mine, 720):.3g}%" in words and "The mean repair takes 12 hours" in words
     assert not NAMES_THE_CASE.search(words) and "chapter" not in words and "What to take away" not in words
 
