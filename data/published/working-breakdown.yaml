@@ -7,6 +7,7 @@ parameters:
   units: 4
   spares: 2
   cold_spares: 1
+  min_units: null
   spare_failure_rate: 1.0
   breakdown_rate: 0.2
   vacation_breakdown_rate: 0.2

@@ -12,6 +12,7 @@ from reliab.models.system import System, reliability_and_unreliability
 
 STEP = 0.1
 NOTICEABLE = 0.005  # a smaller relative change is not worth a sentence
+NEXT_TO_NO_CHANCE = 1e-6  # a smaller one would need an exponent as a percentage
 MOST_NAMED, MOST_SURPRISES_IN_FULL = 3, 2
 # What more of a parameter is expected to do, by the end of its name. Of any other, nothing is expected.
 SHOULD_HELP = re.compile(r"(repair_rate|recovery_rate|recovery_prob|vacation_end_rate|check_pass_rate)$")
@@ -110,7 +111,8 @@ def in_words(effect: Effect) -> str:
     before, after, results = effect.before, effect.after, []
     if abs(effect.life) > NOTICEABLE:
         results.append(f"{'lengthens' if effect.life > 0 else 'shortens'} the MTTF by {share(effect.life)}")
-    if before.fails > 1 / 2 and abs(_relative(before.survives, after.survives)) > NOTICEABLE:
+    is_long_shot = before.fails > 1 / 2 and after.survives > NEXT_TO_NO_CHANCE
+    if is_long_shot and abs(_relative(before.survives, after.survives)) > NOTICEABLE:
         verb = "lifts" if after.survives > before.survives else "lowers"
         results.append(f"{verb} the reliability to {percent(after.survives, after.fails)}")
     elif abs(effect.risk) > NOTICEABLE:

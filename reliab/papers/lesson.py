@@ -103,7 +103,7 @@ class Lesson:
     variables : mapping
         The notebook's `globals()`, from which the values of the parameters cell are read.
     **published
-        Each parameter, with the value at which the commentary was checked.
+        Each parameter, with the value at which the commentary was checked. If that is None, the cell need not set it.
 
     Attributes
     ----------
@@ -125,9 +125,9 @@ class Lesson:
 
     def __init__(self, variables: Mapping[str, Any], /, **published: Any) -> None:
         check_parameters(variables, published)
-        if missing := [name for name in published if name not in variables]:
+        if missing := [name for name in published if name not in variables and published[name] is not None]:
             raise ValueError(f"run the parameters cell first: it must set {', '.join(missing)}")
-        self.values = {name: variables[name] for name in published}
+        self.values = {name: variables.get(name) for name in published}
         self._published = published
         self._changed = {name: value for name, value in self.values.items() if value != published[name]}
         self._yours = self._changed.keys() | given_in(variables)

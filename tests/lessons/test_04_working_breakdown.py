@@ -74,7 +74,7 @@ def test_a_report_at_other_values(run):
 
 
 def test_a_report_leads_with_a_level_that_the_room_can_reach_if_it_is_given_one(run):
-    done = run("working-breakdown", **CALM, min_units=4)
+    done = run("working-breakdown", **CALM | {"min_units": 4})
     assert "down once 3 units" in done.text and "**97.8%**" in done.text and "cannot reach" not in done.text
     assert "**Downtime:**" in done.text and "**The cheapest rates:**" in done.text
     assert "most of the chance of being down is the paper's trap state" in done.text
@@ -82,13 +82,11 @@ def test_a_report_leads_with_a_level_that_the_room_can_reach_if_it_is_given_one(
     assert len(set(rows)) == len(rows) == 11
 
 
-def test_min_units_alone_makes_the_room_the_readers_own_with_the_released_record():
-    variables = PUBLISHED | vars(definitions()) | {"min_units": 4}
-    cells = nbformat.read(ROOT / "notebooks" / "04_working_breakdown.ipynb", 4).cells
-    (source,) = [cell.source for cell in cells if cell.source.startswith("class WithMinimum")]
-    exec(source.partition("nb.check_same")[0], variables)
-    assert not variables["paper"].is_published and variables["plain"].down_at == 4
-    assert "min_units" not in PUBLISHED  # a stored copy of the notebook does not set it, and would be refused
+def test_min_units_alone_makes_the_room_the_readers_own_and_a_stored_notebook_need_not_set_it():
+    stored = {name: value for name, value in PUBLISHED.items() if name != "min_units"}
+    assert nb.Paper("working-breakdown", stored).is_published
+    paper = nb.Paper("working-breakdown", stored | {"min_units": 4}, fleet=definitions().Terminals)
+    assert not paper.is_published and paper.system("working-breakdown").down_at == 4
 
 
 @pytest.mark.parametrize("needed", [1, 3, 4])

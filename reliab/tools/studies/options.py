@@ -3,6 +3,7 @@
 import math
 import textwrap
 from collections.abc import Mapping
+from typing import Any
 
 import pandas as pd
 from matplotlib.axes import Axes
@@ -39,7 +40,7 @@ def options_chart(options: Mapping[str, Outcome], unit: str, target: float | Non
         for row, value in enumerate(values):
             side = -1 if value < values.iloc[0] else 1
             text = "over 0.99" if shows_risk and value >= ROUNDS_TO_CERTAINTY else number(value, 2 if shows_risk else 3)
-            place = {"xytext": (7 * side, 0), "textcoords": "offset points", "va": "center"}
+            place: dict[str, Any] = {"xytext": (7 * side, 0), "textcoords": "offset points", "va": "center"}
             ax.annotate(text, (value, row), ha="left" if side > 0 else "right", fontsize=9, **place)
         if shows_risk and target is not None:
             ax.axvline(1 - target, color=GREY, linestyle=":", linewidth=1.2)
@@ -51,7 +52,8 @@ def options_chart(options: Mapping[str, Outcome], unit: str, target: float | Non
         ax.margins(x=0.25)
         ax.xaxis.set_major_formatter(lambda value, _: number(value))
         ax.xaxis.set_minor_formatter(NullFormatter())
-        ax.locator_params(axis="x", **{"numticks" if scale == "log" else "nbins": 5})
+        ticks: dict[str, Any] = {"numticks" if scale == "log" else "nbins": 5}
+        ax.locator_params(axis="x", **ticks)
         ax.grid(False, axis="y")
 
     description = f"Dot chart of the {measure}, for each of these: {'; '.join(values.index)}."

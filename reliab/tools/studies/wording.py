@@ -28,7 +28,6 @@ from reliab.tools.studies.options import ROUNDS_TO_CERTAINTY, options_chart
 from reliab.tools.studies.study import Study, meets_target, saw_no_failure
 from reliab.tools.studies.time_units import has_unit
 
-NEXT_TO_NO_CHANCE = 1e-6  # a smaller one would need an exponent as a percentage
 ODDS_BELOW = 0.1  # a smaller chance is also given as "1 in n"
 MOST_CHANGE = 9  # percent of the MTTF, within which a slope is taken to hold
 TIED = 0.999  # an elasticity that is this share of the largest ranks with it
@@ -186,9 +185,8 @@ class Wording:
             label = max(shifts, key=shifts.__getitem__)
             if shifts[label] > findings.NOTICEABLE and (other := others[label]):
                 options[f"as it is, if {label}"] = other
-                found.append(
-                    self._assumption(label, other, chosen and _outcome_if(chosen, assumptions[label], mission))
-                )
+                of_design = _outcome_if(chosen, assumptions[label], mission) if chosen else None
+                found.append(self._assumption(label, other, of_design))
 
         verdict = "No reliability target was given."
         if self.target is not None:
@@ -351,7 +349,7 @@ class Wording:
         downtime = self.duration(down * study.mission_time, 2 if down < 0.9 else 6)  # never rounded up past the mission
         downtime = downtime if down or not self._is_at_risk else "next to no time"
         survival = percent(results["reliability"], risk, is_certain=not (risk or self._is_at_risk))
-        survival = survival if results["reliability"] >= NEXT_TO_NO_CHANCE else "next to 0%"
+        survival = survival if results["reliability"] >= findings.NEXT_TO_NO_CHANCE else "next to 0%"
         uptime = percent(results["availability"], down, is_certain=not (down or study.can_fail()))
         is_lost = results["availability"] == 0 and stays_down(system)
         uptime = uptime if results["availability"] or is_lost else "next to 0%"
