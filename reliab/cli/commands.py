@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from reliab.markov.remarks import Note, collecting, remark
+from reliab.markov.remarks import collecting
 from reliab.papers.locations import Workbook
 from reliab.tools.running.workers import Workers
 
@@ -27,16 +27,20 @@ def report(args: argparse.Namespace) -> int:
     from reliab.tools.reports.kinds import kind_of
     from reliab.tools.reports.requests import batch_requests, single_request
     from reliab.tools.running.kernel import read_notebook
-    from reliab.tools.sheets.reading import read_sheet
+    from reliab.tools.studies.columns import READING, as_told
+    from reliab.tools.studies.scenarios import read_table
 
     path = find_notebook(Workbook.at(args.workbook), args.notebook)
     notebook = read_notebook(path)
     kind, label = kind_of(notebook), Path(args.notebook).stem
     with collecting(pass_on=True) as said:
-        values = _given_values(args, kind.vocabulary(), "the notebook", kind.nullable)
+        reading = READING if args.scenarios else {}
+        values = _given_values(args, kind.vocabulary(**reading), "the notebook", kind.nullable)
         if args.scenarios:
-            sheet = read_sheet(args.scenarios, kind.vocabulary(name=str), args.encoding, args.sheet)
-            requests = batch_requests(sheet, kind, values)
+            ours = {name: values.pop(name, None) for name in reading if name not in kind.expected}
+            known = as_told(kind.vocabulary(name=str), ours.get("columns"))
+            sheet = read_table(args.scenarios, known, args.encoding, args.sheet)
+            requests = batch_requests(sheet, kind, known, values, skip_bad_rows=bool(ours.get("skip_bad_rows")))
         else:
             options = {name: getattr(args, name) for name in kind.file_options if getattr(args, name)}
             requests = [single_request(label, kind, options | values)]
@@ -47,8 +51,8 @@ def report(args: argparse.Namespace) -> int:
 
 def sweep(args: argparse.Namespace) -> int:
     from reliab.tools.running import files
-    from reliab.tools.sheets import export, reading
-    from reliab.tools.studies import columns, sweeps
+    from reliab.tools.sheets import export
+    from reliab.tools.studies import columns, scenarios, sweeps
 
     if args.out:
         if args.out.suffix.lower() not in export.SUFFIXES or args.out.is_dir():
@@ -56,17 +60,17 @@ def sweep(args: argparse.Namespace) -> int:
         if args.out.exists() and args.out.samefile(args.table):
             raise ValueError(f"--out would overwrite the input, {args.table}")
         files.check_folder(args.out.parent)
-    known = columns.vocabulary()
-    shared = {name: value for name, value in _given_values(args, known, "a sweep").items() if value is not None}
-    sheet = reading.read_sheet(args.table, known, args.encoding, args.sheet)
+    given = _given_values(args, columns.vocabulary({**columns.INPUTS, **columns.READING}), "a sweep")
+    known = columns.as_told(columns.vocabulary(), given.pop("columns", None))
+    skip = bool(given.pop("skip_bad_rows", False))
+    shared = {name: value for name, value in given.items() if value is not None}
+    sheet = scenarios.read_table(args.table, known, args.encoding, args.sheet)
     workers = Workers(args.jobs, args.scheduler, args.timeout)
-    results, unsolved = sweeps.sweep_sheet(sheet, known, shared, workers, progress=True)
+    results, unsolved = sweeps.sweep_sheet(sheet, known, shared, workers, progress=True, skip_bad_rows=skip)
     if args.out:
         files.write_whole(args.out, export.for_file(results, args.out))
     else:
         sys.stdout.write(export.to_csv(results))
-    if carried := [name for name in results if name not in (*known.expected, *sweeps.ADDED)]:
-        remark(f"carried through, not used: {', '.join(map(repr, carried))}", Note)
     for line in unsolved:
         print(line, file=sys.stderr)
     return bool(unsolved)

@@ -63,8 +63,9 @@ def test_a_bare_list_gives_a_report_that_says_what_it_assumes(cli, tmp_path, mon
     assert "2.15 outages a year" in text and "standby unit for Air compressor, which costs 5,000 and" in text
     first_page, _, later = text.partition("What stops the plant")
     assert "Feed pump 1 installed, 1 needed, fails every 13,140 h, 24 h to repair" in first_page
-    for warning in ("taken as a single unit", "no time for a repairman to arrive"):
-        assert warning in first_page and warning in err
+    for note in ("taken as a single unit", "no time for a repairman to arrive"):
+        assert note in later and note in err
+    assert "warning" not in err
     assert first_page.count("share of the plant's outages") == 1 and "share of the plant's outages" not in later
     assert later.index("Assumptions") < later.index("From groups to a plant")
     assert not re.search("(?i)strainer|example|chiller", text)

@@ -107,10 +107,10 @@ def test_everything_is_converted_to_the_time_unit(sweep):
         ("mtbf,mttr\n3 fortnights,25", "not fortnights"),
         ("failure_rate,mttr\n25 h,25 h", "failure_rate is a rate, so '25 h' needs a unit such as"),
         ("mtbf,mttr,time_unit\n9 h,1,cycles", "cannot be converted to the time_unit 'cycles'"),
-        ("Failure rate (per 106 h),mttr\n100,25", "its unit is not one such as"),
+        ("Failure rate (per 106 h),mttr\n100,25", "could be under 'Failure rate (per 106 h)' (100)"),
         ("Failure rate (/h),Failure rate (/h),mttr\n1,2,3", "failure_rate appears twice"),
         ("mtbf,mttr\n0,25", "mtbf must be above 0"),
-        ("Life,mttr\n9,25", "or mtbf\n  These columns were not recognised: 'Life'"),
+        ("Life,mttr\n9,25", "failure_rate or mtbf could be under 'Life' (9). Say which with -p columns"),
         (
             "name,mtbf,mttr\nSource pump,9,soon\nB,9,soon",
             "row 2, column mttr: mttr must be a number, not 'soon' (also row 3)",
@@ -141,18 +141,18 @@ def test_mean_times_in_python():
 
 def test_an_unused_number_beside_a_default_gets_a_warning(sweep):
     err = sweep("policy,units,On the shelf,mtbf,mttr,Basis\nalways-on,4,1,10000,25,years")[2]
-    assert "warning: the numbers under 'On the shelf' are not used, while every unit was taken as needed and no" in err
-    assert "warning: the units under 'Basis' are not used" in err
+    assert "warning: the column 'On the shelf' (1) is not used, since stock on a shelf is not standby" in err
+    assert "warning: the units under 'Basis' (years) are not used" in err
 
 
 @pytest.mark.parametrize(
     ("text", "warning"),
     [
         ("units,Hot spares,mtbf,mttr\n4,1,9,1", "unless spare_failure_rate is given"),
-        ("Installed,Standby,mtbf,mttr\n3,1,9,1", "counted on top of units"),
-        ("units,Voting,mtbf,mttr\n3,2oo3,9,1", "under 'Voting' are not used, while every unit was taken as needed"),
-        ("units,Required,Shelf,mtbf,mttr\n3,2,1,9,1", "not used, while no standby unit was counted.*headed 'Spares'"),
-        ("units,Required,Spares,Age,mtbf,mttr\n3,2,1,5,9,1", "not used, so the result takes no account of them"),
+        ("Installed,Standby,mtbf,mttr\n3,1,9,1", "counted on top of 'Installed'"),
+        ("units,Voting,mtbf,mttr\n3,2oo3,9,1", "'Voting' .2oo3. is not used.*redundancy=___"),
+        ("units,Required,Sets,mtbf,mttr\n3,2,1,9,1", "not used, while no standby unit was counted.*spares=___"),
+        ("units,mtbf,mttr,repair_distributon\n1,9,1,fixed", "is not used, though its header is close to a known one"),
         ("MTBF in years\nunits,mtbf,mttr\n3,9,1", "row 1 is outside the table"),
         ("Spares,1\nunits,mtbf,mttr\n3,9,1", "row 1 is outside the table"),
     ],

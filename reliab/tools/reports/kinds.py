@@ -151,7 +151,9 @@ class PlantNotebook(PlainNotebook):
             return given, None
         path = Path(given["equipment"]).expanduser().resolve()  # in full: the kernel runs in the notebook's folder
         merged = self.defaults | given
-        options = {name: value for name, value in merged.items() if name in (*columns.INPUTS, *self.file_options)}
+        # A copy from before these options may have a `columns` of its own.
+        reading = columns.READING if columns.READING.keys() <= self.defaults.keys() else ()
+        options = {name: merged[name] for name in (*columns.INPUTS, *self.file_options, *reading) if name in merged}
         with collecting():  # the notebook reads the list too, and makes the same remarks
             groups = read_scenarios(path, **options)
         if not groups.mission_time:

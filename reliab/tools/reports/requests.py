@@ -5,10 +5,11 @@ from typing import Any
 
 from reliab.markov.remarks import Note, remark
 from reliab.tools.reports.kinds import PlainNotebook
+from reliab.tools.sheets.headers import Vocabulary
 from reliab.tools.sheets.layout import Sheet
 from reliab.tools.sheets.values import as_text
 from reliab.tools.studies.equipment import naming_column
-from reliab.tools.studies.scenarios import checked_rows, warn_of_unused
+from reliab.tools.studies.scenarios import checked_rows
 from reliab.tools.studies.study import Study
 
 MAX_REPORTS = 1_000
@@ -31,16 +32,18 @@ def single_request(label: str, kind: PlainNotebook, given: dict[str, Any]) -> Re
     return Request(str(values.get("name", label)), values, study, {})
 
 
-def batch_requests(sheet: Sheet, kind: PlainNotebook, shared: dict[str, Any]) -> list[Request]:
+def batch_requests(
+    sheet: Sheet, kind: PlainNotebook, known: Vocabulary, shared: dict[str, Any], *, skip_bad_rows: bool
+) -> list[Request]:
     """A request for each row. Values given for the whole batch win over a row's own."""
     if len(sheet.rows) > MAX_REPORTS:
         raise ValueError(f"{sheet.name} has more than {MAX_REPORTS:,} rows, the limit for reports: use `reliab sweep`")
-    known = kind.vocabulary(name=str)
-    columns, scenarios = checked_rows(kind.inputs_in(sheet), known, kind.check, shared, kind.can_do_without)
-    naming = naming_column(columns, scenarios)
-    warn_of_unused(scenarios, lambda checked: checked[1], naming, kind.defaults)
+    inputs = kind.inputs_in(sheet)
+    table = checked_rows(inputs, known, kind.check, shared, kind.can_do_without, skip_bad_rows=skip_bad_rows)
+    naming = naming_column(table.names, table.scenarios)
+    table.warn(lambda checked: checked[1], naming)
     requests = []
-    for scenario in scenarios:
+    for scenario in table.scenarios:
         values, study = scenario.checked
         values = {"name": as_text(scenario.carried.get(naming) or f"Scenario in {scenario.where}")} | values
         taken = {name: value for name, value in values.items() if name in kind.expected}

@@ -2,22 +2,20 @@
 
 import re
 import unicodedata
-from collections import Counter
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
 
 from reliab.markov.remarks import Note, remark
-from reliab.models.parameters import Parameter, nearest, suggestion
+from reliab.models.parameters import Parameter, suggestion
 from reliab.tools.sheets import units
 from reliab.tools.sheets.conversion import Expected, convert
 from reliab.tools.sheets.values import CURRENCY
 
-NEAR = 0.75  # how like a missing name a header must be, to be taken for a misspelling of it
-VERY_NEAR = 0.93  # and how like a name that has its own column: failure_mode may stand beside failure_rate
 COUNTING = r"(?:total |no of |no |nr of |num of |num |number of |qty of |qty |# of |# ?)*"
 NO_UNIT = rf"-?|[kn]|cold|pcs?|ea|each|count|qty|{CURRENCY.lower()}"
+ADDED_UNIT = re.compile(r"\s*\[([^][]*)\]$")  # by the user, or from a row of units
 
 
 class Column(NamedTuple):
@@ -35,14 +33,14 @@ def squeezed(header: object) -> str:
 class Vocabulary:
     """The names that a table may have as headers, and what each takes.
 
-    A synonym is (pattern, name, the unit that it implies), and the earlier wins. Only a very near miss is taken for a
-    misspelling of an `uncommon` name. `ways` lists, for one quantity, the sets of names that can each give it.
+    A synonym is (pattern, name, the unit that it implies), and the earlier wins. `ways` lists, for one quantity, the
+    sets of names that can each give it. `told` has the user's own word, as (name, header), which wins over all else.
     """
 
     expected: Mapping[str, Expected]
     synonyms: Sequence[tuple[str, str, str]] = ()
-    uncommon: Collection[str] = ()
     ways: Sequence[Sequence[set[str]]] = ()
+    told: Sequence[tuple[str, str]] = ()
 
     def rivals(self, names: Iterable[str]) -> set[str]:
         """The names that give the same quantities in another way."""
@@ -68,40 +66,52 @@ class Vocabulary:
 
     def column(self, header: str) -> Column | None:
         if header not in self._known:
-            self._known[header] = self._recognised(header)
+            told = (self._as_told(*pair, header) for pair in self.told if places(pair[1], [header]))
+            self._known[header] = next(told, None) or self._recognised(header)
         return self._known[header]
 
-    def match(
-        self, headers: Sequence[str], numeric: Collection[int], given: Collection[str] = ()
-    ) -> tuple[list[Column | None], list[str]]:
+    def match(self, headers: Sequence[str], numeric: Collection[int]) -> tuple[list[Column | None], list[str]]:
         """What each header means (None for a column to carry through), and what is wrong with them.
 
-        `numeric` has the positions of the columns that could hold a number, and `given` the names set elsewhere.
+        `numeric` has the positions of the columns that could hold a number.
         """
-        found = list(map(self.column, headers))
-        proper = Counter(column for column in found if column and not column.synonym)
-        problems = [f"column {column.name} appears twice" for column, count in proper.items() if count > 1]
+        named = {name for name, _ in self.told}
+        settled = named | self.rivals(name for name, text in self.told if places(text, headers))
+        found = [column if column and column.name not in settled else None for column in map(self._recognised, headers)]
+        for name, text in self.told:
+            for i in places(text, headers):
+                found[i] = self._as_told(name, text, headers[i])
+        proper = [column for column in found if column and not column.synonym]
+        problems = [
+            f"column {column.name} appears twice: name one by its place, as in 'column {found.index(column) + 1}'"
+            for column in dict.fromkeys(proper)
+            if proper.count(column) > 1
+        ]
         chosen: dict[str, int] = {}
         # Of several headers for one name, the name itself wins over a synonym, and then one with no unit.
         ranked = sorted((column.synonym, bool(column.unit), i, column) for i, column in enumerate(found) if column)
         for synonym, _, i, column in ranked:
             if i in numeric or not synonym or self.kind(column.name) in ("text", ""):
                 chosen.setdefault(column.name, i)
-
-        wanted = self.expected.keys() - self.rivals([*chosen, *given]) - set(given)
-        missing = wanted - chosen.keys() - set(self.uncommon)
-        for i in (i for i, column in enumerate(found) if not column):
-            bare = squeezed(re.sub(r"[(\[].*|\bper\b.*", "", headers[i].replace("_", " ")))  # without a unit
-            for names, likeness in ((missing, NEAR), (wanted, VERY_NEAR)):
-                possible = {squeezed(n): n for n in names if i in numeric or self.kind(n) in ("text", "flag", "")}
-                if name := possible.get(nearest(bare, possible, likeness) or ""):
-                    problems.append(self._misspelt(headers[i], name, has_unit=bare == squeezed(name)))
-                    break
         return [column if column and chosen.get(column.name) == i else None for i, column in enumerate(found)], problems
+
+    def _as_told(self, name: str, text: str, header: str) -> Column | None:
+        """Its unit is the one that the user added, or else any that the header ends in."""
+        if name not in self.expected:
+            return None
+        if (added := ADDED_UNIT.search(text)) and _folded(text) != _folded(header):
+            if (unit := self._unit(Column(name), _words(added[1]))) is None:
+                examples = units.EXAMPLES.get(self.kind(name), "none")
+                raise ValueError(f"columns gives {name} the unit {added[1]!r}, but it takes {examples}")
+            return Column(name, unit)
+        if (own := self._recognised(header)) and self.kind(own.name) == self.kind(name):
+            return Column(name, own.unit)
+        ending = re.search(r"(?i)[(\[][^(\[]*$|%$|(?:per |/)?[a-z]{2,}$", header.replace("_", " "))
+        return Column(name, (ending and self._unit(Column(name), _words(ending[0]))) or "")
 
     @cached_property
     def _known(self) -> dict[str, Column | None]:
-        return {name: Column(name) for name in self.expected}
+        return {}
 
     @cached_property
     def _patterns(self) -> list[tuple[re.Pattern[str], Column]]:
@@ -116,6 +126,8 @@ class Vocabulary:
         ]
 
     def _recognised(self, header: str) -> Column | None:
+        if header in self.expected:
+            return Column(header)
         words = _words(header)
         for pattern, column in self._patterns:
             if start := pattern.match(words):
@@ -140,11 +152,21 @@ class Vocabulary:
         is_no_unit = kind in ("count", "cost", "probability") and re.fullmatch(NO_UNIT, stated)
         return "" if is_no_unit or not stated else None
 
-    def _misspelt(self, header: str, name: str, *, has_unit: bool) -> str:
-        advice = "If it is only a note, give it a name less like that one"
-        if has_unit and (examples := units.EXAMPLES.get(self.kind(name))):
-            return f"column {header!r} looks like {name}, but its unit is not one such as {examples}. {advice}"
-        return f"column {header!r} is not a known name: did you mean {name!r}? {advice}"
+
+def places(text: str, headers: Sequence[str]) -> list[int]:
+    """The columns that the user means by a header, which may have a unit after it, or by "column 3"."""
+    if _folded(text) == "none":
+        return []
+    bare = _folded(ADDED_UNIT.sub("", text))
+    return (
+        [i for i, header in enumerate(headers) if _folded(header) == _folded(text)]
+        or [i for i, header in enumerate(headers) if bare in (_folded(header), f"column {i + 1}")]
+        or [i for i, header in enumerate(headers) if _folded(ADDED_UNIT.sub("", header)) == _folded(text)]
+    )
+
+
+def _folded(text: str) -> str:
+    return " ".join(text.casefold().split())
 
 
 def convert_all(

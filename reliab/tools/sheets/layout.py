@@ -22,6 +22,10 @@ QUOTED_LENGTH = 60  # characters of a skipped row that are shown back
 TOTAL = r"(grand |sub-? ?)?totals?|sum|average|mean"
 
 
+class NoHeaderError(ValueError):
+    """No row or column of the sheet has a name that is known."""
+
+
 @dataclass(frozen=True)
 class Merged:
     """A cell that is covered by the one on its left. It has that value only where it has a header of its own."""
@@ -37,6 +41,7 @@ class Sheet:
     usual_mark: DecimalMark = ""  # the decimal mark to assume if the numbers prove nothing
     is_laid_out: bool = False  # by a person, so that a row may be a title or a total
     hidden: frozenset[str] = frozenset()  # where the rows are that the workbook does not show
+    is_file: bool = True  # and not a table in memory, whose columns the caller can rename
 
     def overflows(self, row: list[Any]) -> bool:
         """Whether the row has more cells than the header."""
@@ -64,7 +69,8 @@ def from_grid(
 ) -> Sheet:
     score, is_row, top = find(grid, known)
     if not score:
-        raise ValueError(f"{name} has no header row with names such as {', '.join(islice(known.expected, 4))}")
+        examples = ", ".join(islice(known.expected, 4))
+        raise NoHeaderError(f"{name} has no header row with names such as {examples}")
     if is_row:
         above, lines = [(f"row {number}", row) for number, row in grid[:top]], grid[top:]
         margin = min(next((i for i, cell in enumerate(row) if cell is not None), MAX_COLUMNS) for _, row in lines)

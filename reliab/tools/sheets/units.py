@@ -17,11 +17,12 @@ HOURS = {
 }
 MULTIPLES = {"k": "1e3", "thousand": "1e3", "million": "1e6", "billion": "1e9"}
 SHORTHANDS = {"fit": "/1e9 h", "fits": "/1e9 h", "fpmh": "/1e6 h", "p.a.": "/a", "p.a": "/a", "% p.a.": "%/a"}
+COUNTED = "(?:failure|fault|outage|repair|event)s?"  # what is counted does not change a unit
 UNIT = re.compile(  # it refuses 106 h, which is 10⁶ h that has lost its raised digit
-    r"(?P<scale>%|1?e-\d\d?)? ?(?:(?:failures?|repairs?|events?|f|1)? ?(?P<per>/|per\b))? ?"
+    rf"(?P<scale>%|1?e-\d\d?)? ?(?:(?:{COUNTED}|f|1)? ?(?P<per>/|per\b))? ?"
     rf"(?P<many>(?!10[3-9]\b)[1-9]\d{{0,9}}(?:e\d\d?)?|{'|'.join(MULTIPLES)})? ?"
     r"(?:(?:operating|unit|calendar|pump|machine|server)[ -])?"
-    r"(?P<word>[a-z]+)\.?(?P<inverse>\^?-1)?"
+    rf"(?P<word>[a-z]+)\.?(?P<inverse>\^?-1)?(?: ?(?:/|per) ?{COUNTED})?"
 )
 EXAMPLES = {"time": "h, days, weeks or years", "rate": "1/h, per year, %/year or FIT"}
 LARGEST_FLOAT = 1e308

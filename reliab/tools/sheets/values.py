@@ -86,8 +86,9 @@ def _amount(name: str, raw: Any, kind: str, mark: DecimalMark, unit: str) -> tup
     if kind == "time" and isinstance(raw, timedelta | time):  # a cell formatted as hours and minutes
         span = raw if isinstance(raw, timedelta) else datetime.combine(date.min, raw) - datetime.min
         return span / timedelta(hours=1), "h"
-    if units.unit_of(unit) == units.unit_of("h") and (clock := re.fullmatch(r"(\d+):([0-5]\d)(?::00)?", str(raw))):
-        return int(clock[1]) + int(clock[2]) / 60, unit
+    clock = kind == "time" and re.fullmatch(r"(\d+):([0-5]\d)(?::([0-5]\d))?", str(raw))
+    if clock and (clock[3] or units.unit_of(unit) == units.unit_of("h")):  # 4:30 alone could be minutes and seconds
+        return int(clock[1]) + int(clock[2]) / 60 + int(clock[3] or 0) / 3600, "h"
     if isinstance(raw, str) and kind == "cost":
         if re.search("[$£]", raw):  # dollars and pounds are written with a decimal point
             mark = "."

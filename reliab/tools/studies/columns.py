@@ -1,16 +1,17 @@
 """The columns of a scenario file, and the other headers under which engineers write them."""
 
+import re
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 from reliab.models import catalogue
 from reliab.models.estimation import COUNTS
-from reliab.models.fleet import Fleet
 from reliab.models.optimisation import GOALS
-from reliab.models.parameters import MEAN_TIMES, RATE_OF, Parameter
+from reliab.models.parameters import MEAN_TIMES, RATE_OF
 from reliab.tools.sheets.conversion import Expected
 from reliab.tools.sheets.headers import Vocabulary
-from reliab.tools.sheets.values import NOT_APPLICABLE
+from reliab.tools.sheets.values import NOT_APPLICABLE, as_text
 
 LABELS: dict[str, Expected] = {"name": str, "policy": str, "time_unit": str, "caution": str}
 INPUTS: dict[str, Expected] = {**LABELS, **GOALS, **catalogue.PARAMETERS, **MEAN_TIMES, **COUNTS}
@@ -19,8 +20,10 @@ WAYS = [
     [{"repair_rate"}, {"mttr"}],
 ]  # the first wins
 
-EXTRAS = [name for name, known in INPUTS.items() if isinstance(known, Parameter) and known.is_extra]
-UNCOMMON = [*EXTRAS, "caution"]  # so that a column such as "Action" is not taken for a misspelling
+READING: dict[str, Expected] = {"columns": None, "skip_bad_rows": bool}  # options that say how to read a file
+ANY_COLUMN = 'to say what a column holds give -p columns "NAME=___", or to dismiss it "none=___"'
+# The header of a column that can name the rows, where none is called `name`.
+NAMING = r"(?i)\b(name|equipment|component|system|asset|tag|item|scenario|u?id)$"
 
 THINGS = "(?:units|machines|pumps|servers|components|items|devices|modules|fans|generators|compressors)"
 AT_WORK = "(?:operating|running|active|duty|working)"
@@ -35,7 +38,7 @@ SYNONYMS = [
         "units",
         "",
     ),
-    (f"(?:cold |warm |hot )?{SPARE}s?(?: {THINGS}| parts)?(?: in stock| on hand| held| available)?", "spares", ""),
+    (f"(?:cold |warm |hot )?{SPARE}s?(?: {THINGS})?(?: available)?", "spares", ""),
     (f"(?:{SPARE}s?|dormant|idle|storage) {RATE}", "spare_failure_rate", ""),
     (f"(?:degraded|overload(?:ed)?) {RATE}", "degraded_failure_rate", ""),
     ("switch(?:ing|over| over)? fail(?:ure)?(?: prob(?:ability)?| chance)?", "switch_failure_prob", ""),
@@ -59,16 +62,36 @@ SYNONYMS = [
 ]
 
 
-# Headers that are understood, but may mean more than the name that they are read as.
-CAUTIONS = {
-    ("spares", "hot|warm"): "a spare cannot fail while it waits unless spare_failure_rate is given",
-    ("spares", "stand ?-?by"): "these are counted on top of units, which must hold only those at work",
-    ("failure_rate", "^afr$"): "a value with no % sign is read as failures a year",
-}
-
-
 def vocabulary(expected: Mapping[str, Expected] = INPUTS) -> Vocabulary:
-    return Vocabulary(expected, SYNONYMS, UNCOMMON, WAYS)
+    return Vocabulary(expected, SYNONYMS, WAYS)
+
+
+def as_told(known: Vocabulary, columns: Any) -> Vocabulary:
+    """With the user's word on which column is which: "mttr=Repair [h]|spares=none", or the same as a dict."""
+    if isinstance(columns, Mapping):
+        pairs = [(name, text) for name, given in columns.items() for text in _each(given)]
+    else:  # a bar that starts no further pair is part of a header
+        pairs = [
+            part.partition("=")[::2] for part in re.split(r"\|(?=[^|]*=|\s*$)", str(columns or "")) if part.strip()
+        ]
+    told: list[tuple[str, str]] = []
+    for written, text in pairs:
+        name, header = str(written).strip(), "none" if text is None else as_text(text).strip()
+        if not header:
+            raise ValueError(f'columns must be written as "min_units=Duty|mttr=Active repair [h]", not {columns!r}')
+        names = [*known.expected, "none", *(["redundancy"] if "min_units" in known.expected else [])]
+        if name not in names and (column := known.column(name)) and not column.unit:
+            name = column.name
+        if name not in names:
+            raise ValueError(f"columns has no name {name!r}: choose from {', '.join(names)}")
+        if name != "none" and name in dict(told):
+            raise ValueError(f"columns gives {name} twice")
+        told.append((name, header))
+    return replace(known, told=told)
+
+
+def _each(given: Any) -> list[Any]:
+    return list(given) if isinstance(given, list | tuple) else [given]
 
 
 def can_do_without(name: str, raw: Any, values: Mapping[str, Any]) -> bool:
@@ -78,7 +101,10 @@ def can_do_without(name: str, raw: Any, values: Mapping[str, Any]) -> bool:
     except ValueError:
         declared = {}
     is_outranked = RATE_OF.get(name) in values or (name in COUNTS and values.keys() & {"failure_rate", "mtbf"})
-    if is_outranked and name not in declared:
-        return True
-    is_needed = name in Fleet.declared | declared and name not in vocabulary().rivals(values)
-    return not is_needed and str(raw).lower() in NOT_APPLICABLE
+    return bool(is_outranked and name not in declared) or str(raw).lower() in NOT_APPLICABLE
+
+
+def offer(*names: str, unit: str = "") -> str:
+    """The option that says which column is which, with a blank for the header."""
+    blank = f"___ [{unit}]" if unit else "___"
+    return " or ".join(f'-p columns "{name}={blank}"' for name in names)

@@ -15,10 +15,9 @@ from reliab.models.system import System
 from reliab.tools.sheets import units
 from reliab.tools.sheets.decoding import listed
 from reliab.tools.sheets.headers import convert_all
-from reliab.tools.sheets.reading import read_sheet
-from reliab.tools.sheets.values import as_text
-from reliab.tools.studies.columns import INPUTS, can_do_without, vocabulary
-from reliab.tools.studies.scenarios import Scenario, checked_rows, warn_of_unused
+from reliab.tools.sheets.values import as_text, flag
+from reliab.tools.studies.columns import INPUTS, NAMING, as_told, can_do_without, vocabulary
+from reliab.tools.studies.scenarios import Scenario, checked_rows, read_table
 from reliab.tools.studies.study import Study, at_upper_limit, saw_no_failure
 from reliab.tools.studies.sweeps import without_results
 from reliab.tools.studies.time_units import has_unit
@@ -30,8 +29,9 @@ IF_ASSUMED = {  # what that does to the result, the weightier first
     "units": "no number of units is given for {}, so each such row was taken as a single unit",
     "policy": "no repair policy is given for {}, so the result allows no time for a repairman to arrive",
 }
-# The header of a column that can name the rows, where none is called `name`.
-NAMING = r"(?i)\b(name|equipment|component|system|asset|tag|item|scenario|u?id)$"
+NAME_OF_THE_WHOLE = r"(?i)\b(totals?|sum|overall)\b|^(whole |entire |complete )?(system|plant)\W*(\(.*\))?$"
+# How far a total may be from the sum, by rounding: where its name agrees, and where only the number suggests one.
+NAMED_SUM_WITHIN, SUM_WITHIN = 0.02, 0.001
 
 
 class Equipment(dict[str, System]):
@@ -44,12 +44,19 @@ class Equipment(dict[str, System]):
 
 
 def read_scenarios(
-    path: str | Path, *, sheet: str | None = None, encoding: str | None = None, **values: Any
+    path: str | Path,
+    *,
+    sheet: str | None = None,
+    encoding: str | None = None,
+    columns: str | Mapping[str, Any] | None = None,
+    skip_bad_rows: bool = False,
+    **values: Any,
 ) -> Equipment:
     """Read a scenario file as a System for each row, all in one unit of time, as `Plant` takes them.
 
     A row with no policy is taken as "always-on", and one with no number of units as a single unit. A row that counted
-    no failures takes the upper limit of its failure rate. Each of these gives a warning, as does a row's `caution`.
+    no failures takes the upper limit of its failure rate. A row that is the total of the others is left out.
+    Each of these gives a note or a warning, as does a row's `caution`.
 
     Parameters
     ----------
@@ -59,6 +66,11 @@ def read_scenarios(
         Which sheet of a workbook to read.
     encoding : str, optional
         The encoding of a text file that is not Unicode.
+    columns : str or dict, optional
+        Which column is which, as in ``"min_units=Duty|mttr=Active repair [h]|spares=none"``. A unit may follow a
+        header, ``spares=none`` reads no column as the spares, and ``none=Age`` dismisses the column Age.
+    skip_bad_rows : bool, default False
+        Whether to leave out the rows that cannot be read, with a warning that lists them.
     **values
         Values for every row, as `-p` gives them, which win over a row's own. None means "not given". But `time_unit`
         relabels nothing: it is the unit of the results, and of the rows that state none.
@@ -87,26 +99,50 @@ def read_scenarios(
     known = vocabulary()
     shared = convert_all([pair for pair in values.items() if pair[1] is not None], known, "a scenario")
     unit, mission = shared.pop("time_unit", ""), shared.pop("mission_time", None)
-    table = without_results(read_sheet(Path(path).expanduser(), known, encoding, sheet))
+    known = as_told(known, columns)
+    cells = without_results(read_table(Path(path).expanduser(), known, encoding, sheet))
 
     def check(given: dict[str, Any]) -> Study:
         return Study.for_sweep(ASSUMED | ({"time_unit": unit} if unit else {}) | given)
 
-    columns, rows = checked_rows(table, known, check, shared, can_do_without)
-    naming = naming_column(columns, rows) or _first_column_of_text(columns, rows)
-    warn_of_unused(rows, lambda study: study, naming)
+    skip = flag("skip_bad_rows", skip_bad_rows or False)
+    table = checked_rows(cells, known, check, shared, can_do_without, skip_bad_rows=skip)
+    rows = table.scenarios
+    naming = naming_column(table.names, rows) or _first_column_of_text(table.names, rows)
+    table.warn(lambda study: study, naming)
     named = dict(zip(_names(naming, rows), rows, strict=True))
-    for key, warning in IF_ASSUMED.items():
-        if lacking := [name for name, row in named.items() if key not in row.values]:
-            which = "any row" if len(lacking) == len(rows) else listed(lacking, 3)
-            remark(warning.format(which), UserWarning)
 
     if not unit:
         unit = next((row.checked.time_unit for row in rows if row.checked.time_unit), "")
         if unit and mission and not has_unit(mission):
             remark(f"mission_time has no unit of its own, so it is taken in {unit}", Note)
-    studies = {name: _with_remarks(name, _in_unit(row, unit)) for name, row in named.items()}
+    studies = _without_total({name: _in_unit(row, unit) for name, row in named.items()})
+    for key, text in IF_ASSUMED.items():
+        lacking = [name for name in studies if key not in named[name].values]
+        if len(lacking) == len(studies):
+            remark(text.format("any row"), Note)
+        elif lacking:  # the other rows have it, so it may have been forgotten
+            remark(text.format(listed(lacking, 3)), UserWarning)
+    studies = {name: _with_remarks(name, study) for name, study in studies.items()}
     return Equipment(studies, unit, _mission(mission, studies, unit))
+
+
+def _without_total(studies: dict[str, Study]) -> dict[str, Study]:
+    """A row whose failure rate is the sum of the others' is left out if its name agrees that it is their total."""
+    fleets = {name: study.system.fleet for name, study in studies.items()}
+    if sum(fleet.failure_rate > 0 for fleet in fleets.values()) < 3:
+        return studies
+    name = max(fleets, key=lambda name: fleets[name].failure_rate)
+    total = fleets.pop(name)
+    sums = sum(f.failure_rate for f in fleets.values()), sum(f.units * f.failure_rate for f in fleets.values())
+    gap = min(abs(rate / total.failure_rate - 1) for rate in sums)
+    said = f"the failure rate of {name!r} is the sum of the other rows'"
+    if gap <= NAMED_SUM_WITHIN and re.search(NAME_OF_THE_WHOLE, name):
+        remark(f"{said}, so it was left out as their total", UserWarning)
+        return {other: studies[other] for other in fleets}
+    if gap <= SUM_WITHIN:
+        remark(f"{said}. It was kept as equipment, so if it is their total, each failure is counted twice", UserWarning)
+    return studies
 
 
 def naming_column(columns: list[str], rows: list[Scenario[Any]]) -> str:

@@ -1,27 +1,28 @@
 """Convert and check every row of a sheet, and report all the bad ones together."""
 
 import re
-from collections.abc import Callable, Collection, Iterable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
 from itertools import zip_longest
+from pathlib import Path
 from typing import Any, Generic, NamedTuple, TypeVar
 
-from reliab.markov.remarks import Note, remark
-from reliab.models.fleet import Fleet
-from reliab.tools.sheets import units
+from reliab.markov.remarks import remark
 from reliab.tools.sheets.conversion import convert
-from reliab.tools.sheets.decoding import listed
-from reliab.tools.sheets.headers import Column, Vocabulary
-from reliab.tools.sheets.layout import TOTAL, Sheet, say_skipped
+from reliab.tools.sheets.decoding import counted, listed
+from reliab.tools.sheets.headers import Column, Vocabulary, places, squeezed
+from reliab.tools.sheets.layout import TOTAL, NoHeaderError, Sheet, say_skipped
+from reliab.tools.sheets.reading import read_sheet
 from reliab.tools.sheets.values import NOT_APPLICABLE, DecimalMark, Formula, decimal_mark, is_numeric
-from reliab.tools.studies.columns import CAUTIONS
+from reliab.tools.studies import doubts
+from reliab.tools.studies.columns import ANY_COLUMN, NAMING, offer
+from reliab.tools.studies.doubts import Field
+from reliab.tools.studies.redundancy import Counts, redundancy_in
 from reliab.tools.studies.study import Study
 
 Checked = TypeVar("Checked")
 
 MAX_PROBLEMS_SHOWN = 200
-TELLING = r"(?i)\d+ ?(oo|of|out of) ?\d+|n ?\+ ?\d|hot|warm"  # no number, yet it bears on a parameter
-LIKE_A_FRACTION = r"0[.,]9\d*"  # such as 0.99, which is seldom meant as a percentage
 FOOTNOTE = r"(note|source)s? ?\d*:|[*†‡¹²³]|\(\w\) "
 LABEL_OF_A_TOTAL = rf"(\w+ )?({TOTAL})( \(.*\))?:?"
 TOO_MANY_CELLS = "has more cells than the header. Does a number or a name hold an unquoted comma?"
@@ -48,6 +49,32 @@ class Fault(NamedTuple):
         return f"{place}{gap}{self.text}{again}"
 
 
+@dataclass(frozen=True)
+class Table(Generic[Checked]):
+    names: list[str]  # of the columns
+    scenarios: list[Scenario[Checked]]
+    known: Vocabulary
+    used: dict[str, Field]
+    unused: dict[str, Field]  # without those that are empty, or that the user dismissed
+    is_file: bool
+
+    def warn(self, study_of: Callable[[Checked], Study | None], naming: str = "") -> None:
+        """Warn of what the cells give reason to doubt. The column that is `naming` the rows has its use."""
+        studies = [(row, study) for row in self.scenarios if (study := study_of(row.checked))]
+        if self.is_file:
+            doubts.warn_of_mixed_units({row.where: study for row, study in studies})
+        assumed = doubts.assumed_counts((row.values, study) for row, study in studies)
+        unused = [field for name, field in self.unused.items() if name != naming]
+        doubts.warn_of_unused(unused, self.used, self.known, assumed)
+
+
+def read_table(path: Path, known: Vocabulary, encoding: str | None, tab: str | None) -> Sheet:
+    try:
+        return read_sheet(path, known, encoding, tab)
+    except NoHeaderError as error:
+        raise ValueError(f"{error}. If its headers are others, name each with {offer('NAME')}") from None
+
+
 def checked_rows(
     sheet: Sheet,
     known: Vocabulary,
@@ -55,30 +82,51 @@ def checked_rows(
     shared: Mapping[str, Any],
     can_do_without: Callable[[str, Any, Mapping[str, Any]], bool],
     reserved: Collection[str] = (),
-) -> tuple[list[str], list[Scenario[Checked]]]:
-    """The names of the columns, and the rows. `check` raises ValueError for a bad row.
+    *,
+    skip_bad_rows: bool = False,
+) -> Table[Checked]:
+    """Every row, converted and checked. `check` raises ValueError for a bad row.
 
     The `shared` values win over each row's own. A column that is carried through gets none of the `reserved` names.
     """
-    cells = list(zip_longest(sheet.headers, *(row[: len(sheet.headers)] for _, row in sheet.rows)))
-    numeric = {i for i, (_, *column) in enumerate(cells) if _could_be_numbers(column)}
-    columns, header_problems = known.match(sheet.headers, numeric, shared)
-    names = _distinct(sheet.headers, columns, reserved)
-    used = [i for i, column in enumerate(columns) if column and known.kind(column.name) != "text"]
-    mark = decimal_mark((cell for i in used for cell in cells[i][1:]), sheet.usual_mark)
-    _say_how_read(sheet, columns, cells, known.overridden(dict.fromkeys(names, True), dict.fromkeys(shared)))
+    fields, header_problems = _fields(sheet, known)
+    columns = [field.read_as for field in fields]
+    # A known header that was dismissed must not come back into use when a sweep's output is read.
+    names = _distinct(sheet.headers, columns, [*reserved, *filter(known.column, sheet.headers if known.told else [])])
+    used = {field.read_as.name: field for field in fields if field.read_as}
+    redundancy = _redundancy_among(fields, known)
+    told = {i for _, text in known.told for i in places(text, sheet.headers)}
+    unused = {
+        name: field
+        for name, field in zip(names, fields, strict=True)
+        if field.cells and not field.read_as and field is not redundancy and field.place not in told
+        if (getattr(known.column(field.header), "name", squeezed(field.header)), "none") not in known.told
+    }
+    of_values = [field for name, field in used.items() if known.kind(name) != "text"]
+    mark = decimal_mark((cell for field in of_values for cell in field.cells), sheet.usual_mark)
+    doubts.say_how_read(sheet.name, fields, known, shared)
+    units = used.get("units")
+    counts = Counts(units.header if units and units.read_as and units.read_as.synonym else "", shared)
 
+    naming = [field.place for field in fields if field is used.get("name") or re.search(NAMING, field.header)]
     scenarios, asides = [], []
     faults: dict[Fault, list[str]] = {}  # the rows of each, so that one cause is one line
     for where, row in sheet.rows:
         own, carried, unread = _converted(row, names, columns, known, mark)
         may_be_total = sheet.is_laid_out and "policy" in known.expected and "policy" not in own
-        if may_be_total and re.fullmatch(LABEL_OF_A_TOTAL, _label(row)):  # its sums could pass for a system
+        if may_be_total and _is_called_a_total(where, row, naming):  # its sums could pass for a system
             asides.append((where, row))
             continue
 
+        if known.ways and "policy" in known.expected and _never_fails(known.overridden(own, shared)):
+            own = known.overridden(own, {"repair_rate": 0.0})
+        found = []
+        try:
+            own |= counts.of(where, own, carried[names[redundancy.place]] if redundancy else None)
+        except ValueError as error:
+            found = [Fault(str(error), redundancy.header if redundancy else "")]
         values = known.overridden(own, shared)
-        found = [Fault(text, name) for name, raw, text in unread if not can_do_without(name, raw, values)]
+        found += [Fault(text, name) for name, raw, text in unread if not can_do_without(name, raw, values)]
         if sheet.overflows(row):
             found = [Fault(TOO_MANY_CELLS)]
         if not found and not header_problems:
@@ -87,63 +135,57 @@ def checked_rows(
             except ValueError as error:
                 found = [Fault(str(error))]
 
-        if found and sheet.is_laid_out and _looks_like_an_aside(row, len(used), may_be_total):
+        if found and sheet.is_laid_out and _looks_like_an_aside(row, len(of_values), may_be_total):
             asides.append((where, row))
         else:
             for fault in found:
                 faults.setdefault(fault, []).append(where)
 
     say_skipped(sheet.name, asides, "as a title, a total or a note")
-    if header_problems or faults:
-        unknown = [sheet.headers[i] for i in sorted(numeric) if not columns[i] and sheet.headers[i]]
-        raise ValueError(_refusal(sheet.name, header_problems, faults, unknown))
+    problems = header_problems + [fault.in_rows(rows) for fault, rows in faults.items()]
+    if problems and not (skip_bad_rows and scenarios):
+        advice = _remedies(problems, known, used, unused.values(), can_skip=bool(scenarios))
+        raise ValueError(_refusal(sheet.name, problems, advice if sheet.is_file else []))
+    if problems:
+        left_out = counted(len({where for rows in faults.values() for where in rows}), "bad row")
+        remark(f"the results leave out {left_out}: {listed(problems, MAX_PROBLEMS_SHOWN, '; ')}", UserWarning)
     if not scenarios:
         raise ValueError(f"{sheet.name} has no scenarios")
-    return names, scenarios
+    counts.warn({scenario.where for scenario in scenarios})
+    return Table(names, scenarios, known, used, unused, sheet.is_file)
 
 
-def warn_of_unused(
-    scenarios: Iterable[Scenario[Checked]],
-    study_of: Callable[[Checked], Study | None],
-    naming: str = "",
-    defaults: Iterable[str] = (),
-) -> None:
-    """A column that means nothing to us, and is not `naming` the rows, may be meant for a value that was left out.
-
-    A row that is no study may leave out any of the `defaults`.
-    """
-    # These two are sets that keep their order.
-    unused: dict[str, None] = {}
-    with_units: dict[str, None] = {}
-    fleets = []
-    for scenario in scenarios:
-        texts = {name: cell for name, cell in scenario.carried.items() if isinstance(cell, str)}
-        with_units |= dict.fromkeys(repr(name) for name, cell in texts.items() if cell[1:] and units.unit_of(cell))
-        if study := study_of(scenario.checked):
-            fleets.append(study.system.fleet)
-        if set(study.optional if study else defaults) - scenario.values.keys():
-            unused |= dict.fromkeys(
-                repr(name)
-                for name, cell in scenario.carried.items()
-                if name != naming and (is_numeric(cell) or re.fullmatch(TELLING, str(cell)))
-            )
-    if unused:
-        remark(f"the numbers under {listed(list(unused), 5)} are not used, {_taken_instead(fleets)}", UserWarning)
-    if with_units:
-        text = f"the units under {listed(list(with_units))} are not used: write a unit in its number's cell or header"
-        remark(text, UserWarning)
+def _fields(sheet: Sheet, known: Vocabulary) -> tuple[list[Field], list[str]]:
+    """The columns with what each is read as, and what is wrong with their headers."""
+    for _, text in known.told:
+        if text.lower() != "none" and not places(text, sheet.headers):
+            raise ValueError(f"{sheet.name} has no column {text!r}. It has {listed([*map(repr, sheet.headers)], 50)}")
+    named = [i for _, text in known.told for i in places(text, sheet.headers)]
+    if twice := [sheet.headers[i] for i in named if named.count(i) > 1]:
+        raise ValueError(f"columns gives {twice[0]!r} two meanings")
+    below = zip_longest(sheet.headers, *(row[: len(sheet.headers)] for _, row in sheet.rows))
+    cells = [[cell for cell in column if cell is not None] for _, *column in below]
+    columns, problems = known.match(sheet.headers, {i for i, column in enumerate(cells) if _could_be_numbers(column)})
+    return list(map(Field, range(len(cells)), sheet.headers, cells, columns)), problems
 
 
-def _taken_instead(fleets: list[Fleet]) -> str:
-    """What the result assumes that an unused column is most likely to contradict, and the header that would say so."""
-    taken = {}
-    if any(fleet.units > 1 for fleet in fleets) and all(fleet.min_units is None for fleet in fleets):
-        taken["'Required'"] = "every unit was taken as needed"
-    if fleets and not any(fleet.total_spares for fleet in fleets):
-        taken["'Spares'"] = "no standby unit was counted"
-    if not taken:
-        return "so the result takes no account of them"
-    return f"while {' and '.join(taken.values())}. If that is wrong, give a column headed {' or '.join(taken)}"
+def _redundancy_among(fields: list[Field], known: Vocabulary) -> Field | None:
+    """A column that has that header but none of the notation is the user's own, and is carried like any other."""
+    if not known.ways or "min_units" not in known.expected or "redundancy" in known.expected:
+        return None
+    headers = [field.header for field in fields]
+    if named := dict(known.told).get("redundancy"):
+        return next((fields[i] for i in places(named, headers)), None)
+    taken = {i for _, text in known.told for i in places(text, headers)}
+    likely = (field for field in fields if squeezed(field.header) == "redundancy" and field.place not in taken)
+    return next((field for field in likely if any(map(redundancy_in, field.cells))), None)
+
+
+def _never_fails(values: Mapping[str, Any]) -> bool:
+    """Whether a row gives no repair, and has no need of one."""
+    given = {name for name, value in values.items() if str(value).partition(" ")[0] not in ("0", "0.0")}
+    is_sound = "failure_rate" in values and not any(name.endswith(("failure_rate", "cause_rate")) for name in given)
+    return is_sound and "mttr" not in given and "repair_rate" not in values
 
 
 def _converted(
@@ -154,6 +196,8 @@ def _converted(
     for name, column, raw in zip_longest(names, columns, row[: len(names)]):
         if column is None:
             carried[name] = raw
+        elif name in ("policy", "caution") and known.ways and str(raw).lower() in NOT_APPLICABLE:
+            carried[name] = None
         elif raw is not None:
             try:
                 values[name] = convert(name, raw, known.expected[name], mark, column.unit)
@@ -168,6 +212,16 @@ def _label(row: list[Any]) -> str:
     return str(next((cell for cell in row if cell is not None), "")).lower()
 
 
+def _is_called_a_total(where: str, row: list[Any], naming: list[int]) -> bool:
+    """By all its names, or else by its first cell: a pump whose condition is "Average" is no summary."""
+    names = [str(cell).lower() for i, cell in enumerate(row) if i in naming and cell and not is_numeric(cell)]
+    if all(re.fullmatch(LABEL_OF_A_TOTAL, label) for label in names or [_label(row)]):
+        return True
+    if any("total" in label and re.fullmatch(LABEL_OF_A_TOTAL, label) for label in [*names, _label(row)]):
+        remark(f"{where} is called a total, but was kept since it has another name too", UserWarning)
+    return False
+
+
 def _looks_like_an_aside(row: list[Any], columns_of_values: int, may_be_total: bool) -> bool:
     """Whether a row that is no good as a scenario can be taken for a title, a footnote or a total."""
     is_title = columns_of_values > 1 and sum(cell is not None for cell in row) == 1 and not any(map(is_numeric, row))
@@ -175,37 +229,28 @@ def _looks_like_an_aside(row: list[Any], columns_of_values: int, may_be_total: b
     return bool(is_title or is_total or re.match(FOOTNOTE, _label(row)))
 
 
-def _refusal(name: str, header_problems: list[str], faults: Mapping[Fault, list[str]], unknown: list[str]) -> str:
-    """The message for a bad sheet. An `unknown` header over numbers may explain a row's fault, so it is named too."""
-    problems = header_problems + [fault.in_rows(rows) for fault, rows in faults.items()]
-    lines = [f"{name} has {len(problems):,} problem(s):", *problems[:MAX_PROBLEMS_SHOWN]]
-    if len(problems) > MAX_PROBLEMS_SHOWN:
-        lines.append(f"and {len(problems) - MAX_PROBLEMS_SHOWN:,} more")
-    if unknown and faults:
-        lines.append(f"These columns were not recognised: {listed([repr(header) for header in unknown])}")
-    return "\n  ".join(lines)
+def _refusal(name: str, problems: list[str], advice: list[str]) -> str:
+    shown = listed(problems, MAX_PROBLEMS_SHOWN, "\n  ")
+    return "\n  ".join([f"{name} has {len(problems):,} problem(s):", shown, *advice])
+
+
+def _remedies(
+    problems: list[str], known: Vocabulary, used: Collection[str], unused: Collection[Field], *, can_skip: bool
+) -> list[str]:
+    """For each thing that is missing, the columns that could be it. Then the options that help with anything else."""
+    lines = []
+    for need in dict.fromkeys(re.findall(r"needs [^;\n]*|\w+ is missing", "\n".join(problems[:MAX_PROBLEMS_SHOWN]))):
+        missing = [word for word in re.findall(r"\w+", re.sub(r"\(.*?\)", "", need)) if word in known.expected]
+        if missing and not set(missing) & set(used):
+            lines.append(doubts.candidates(missing, known.kind(missing[0]), unused))
+    lines = [line for line in lines if line] or [f"If a column was misread: {ANY_COLUMN}"]
+    if any("units are ambiguous" in problem for problem in problems):
+        lines.append(f"To give a column a unit, use {offer('NAME', unit='h')}")
+    return [*lines, "To leave out the bad rows, give -p skip_bad_rows true"] if can_skip else lines
 
 
 def _could_be_numbers(cells: list[Any]) -> bool:
     return any(is_numeric(cell) or isinstance(cell, Formula) for cell in cells) or not any(cells)
-
-
-def _say_how_read(
-    sheet: Sheet, columns: list[Column | None], cells: list[tuple[Any, ...]], is_in_force: Mapping[str, Any]
-) -> None:
-    read = [(column, header, below) for column, (header, *below) in zip(columns, cells, strict=True) if column]
-    if renamed := [f"{header!r} as {column.name}" for column, header, _ in read if column.synonym]:
-        remark(f"{sheet.name}: read {', '.join(renamed)}", Note)
-    for column, header, below in read:
-        for (name, pattern), caution in CAUTIONS.items():
-            if column.name == name and column.synonym and re.search(pattern, header.lower()):
-                remark(f"{header!r} is read as {name}: {caution}", UserWarning)
-        if column.name == "time_unit" and not is_in_force["time_unit"]:
-            remark("time_unit is overridden, which relabels the file's numbers and converts none", UserWarning)
-        elif not is_in_force.get(column.name):
-            remark(f"{sheet.name}: the column {header!r} is overridden by a value given for every row", Note)
-        if column.unit == "%" and any(re.fullmatch(LIKE_A_FRACTION, str(cell)) for cell in below):
-            remark(f"{header!r} is in percent, so a value such as 0.99 there is read as 0.99%", UserWarning)
 
 
 def _distinct(headers: list[str], columns: list[Column | None], reserved: Collection[str]) -> list[str]:

@@ -21,7 +21,7 @@ from reliab.tools.sheets.headers import Vocabulary
 from reliab.tools.sheets.layout import Sheet
 from reliab.tools.studies.columns import INPUTS, can_do_without, vocabulary
 from reliab.tools.studies.parcel import Parcel
-from reliab.tools.studies.scenarios import checked_rows, warn_of_unused
+from reliab.tools.studies.scenarios import checked_rows
 from reliab.tools.studies.study import BOUNDS, RESULTS, Solution, Study
 
 Task = dict[int, Study]  # by the position of its row
@@ -94,7 +94,7 @@ def sweep(
             expected |= policy.declared | {"policy": None}
     for name in grid.keys() - expected.keys():
         raise ValueError(f"unknown parameter {name!r}{suggestion(name, expected)}")
-    sheet = Sheet("the sweep", [*map(str, table.columns), *axes], rows)
+    sheet = Sheet("the sweep", [*map(str, table.columns), *axes], rows, is_file=False)
     results, _ = sweep_sheet(sheet, vocabulary(expected), {}, Workers(jobs, scheduler, math.inf))
     if REMARK in results:
         remark(f"some rows need care: see the column {REMARK}")
@@ -102,15 +102,22 @@ def sweep(
 
 
 def sweep_sheet(
-    sheet: Sheet, known: Vocabulary, shared: Mapping[str, Any], workers: Workers, *, progress: bool = False
+    sheet: Sheet,
+    known: Vocabulary,
+    shared: Mapping[str, Any],
+    workers: Workers,
+    *,
+    progress: bool = False,
+    skip_bad_rows: bool = False,
 ) -> tuple[pd.DataFrame, list[str]]:
     """All rows are checked before any is solved. A result that cannot be computed gets a remark instead.
 
     It gives the table, indexed by where each row stood in the sheet, and a line for each row that lacks some result.
     """
     sheet = without_results(sheet)
-    columns, scenarios = checked_rows(sheet, known, Study.for_sweep, shared, can_do_without, ADDED)
-    warn_of_unused(scenarios, lambda study: study)
+    read = checked_rows(sheet, known, Study.for_sweep, shared, can_do_without, ADDED, skip_bad_rows=skip_bad_rows)
+    read.warn(lambda study: study)
+    scenarios = read.scenarios
     if doubts := [f"{scenario.where}: {text}" for scenario in scenarios for text in scenario.checked.warnings]:
         remark(listed(doubts), UserWarning)
     solutions = _solve_all([scenario.checked for scenario in scenarios], workers, progress)
@@ -118,7 +125,7 @@ def sweep_sheet(
     inputs = [
         row.carried | row.values | row.checked.used | {"policy": row.checked.system.policy.name} for row in scenarios
     ]
-    columns = list(dict.fromkeys([*columns, *itertools.chain.from_iterable(inputs)]))
+    columns = list(dict.fromkeys([*read.names, *itertools.chain.from_iterable(inputs)]))
     results = pd.DataFrame([solution.as_row() for solution in solutions])
     measures = RESULTS + BOUNDS if any(row.checked.rates for row in scenarios) else RESULTS
     table = pd.DataFrame(inputs, columns=columns).join(results.reindex(columns=measures).astype(float))

@@ -1,0 +1,113 @@
+"""How many units a group has and needs, from its counts and from the field's notation: 2oo3, N+1 or 3x50%."""
+
+import math
+import re
+from collections.abc import Collection, Mapping
+from typing import Any, NamedTuple
+
+from reliab.markov.remarks import remark
+from reliab.tools.sheets.decoding import listed
+from reliab.tools.sheets.values import NOT_APPLICABLE
+from reliab.tools.studies.columns import AT_WORK, offer
+
+ROUNDED_CAPACITY = 99  # percent, so that three units of 33% carry the whole load
+INSTALLED = "(?i)installed|total|quantity|qty"  # a header that counts every unit, and not only those at work
+
+
+class Redundancy(NamedTuple):
+    needed: int | None  # None for the N of N+1
+    extra: int
+
+
+def redundancy_in(cell: object) -> Redundancy | None:
+    """What a cell says, if it is in one of the notations."""
+    text = "".join(str(cell).lower().split())
+    if found := re.fullmatch(r"(\d+)-?(?:oo|of|out-?of)-?(\d+)", text):
+        needed, installed = map(int, found.groups())
+    elif found := re.fullmatch(r"(\d+)[x×*]([1-9]\d*(?:[.,]\d+)?)%", text):
+        needed, installed = math.ceil(ROUNDED_CAPACITY / float(found[2].replace(",", "."))), int(found[1])
+    elif found := re.fullmatch(r"(n|[1-9]\d*)\+(\d+)", text):
+        return Redundancy(None if found[1] == "n" else int(found[1]), int(found[2]))
+    else:
+        return None
+    return Redundancy(needed, installed - needed) if 0 < needed <= installed else None
+
+
+class Counts:
+    """Settles each row's `units` and `min_units`, and keeps what there is to say of them.
+
+    `header` is that of the units, unless it is our own name for them, which never includes the spares.
+    """
+
+    def __init__(self, header: str, shared: Mapping[str, Any]) -> None:
+        self.header = header
+        self.may_include_spares = bool(header) and not re.search(AT_WORK + "|in service", header.lower())
+        self.shared = {name: shared[name] for name in ("units", "min_units") if name in shared}
+        self.doubts: dict[str, list[str]] = {}  # what to say after the rows, and those rows
+        self.adds_up: dict[str, bool] = {}  # under a vaguer header: whether a row's units are those needed plus spares
+
+    def of(self, where: str, own: Mapping[str, Any], cell: object) -> dict[str, Any]:
+        """The counts to change in a row that has this `cell` for its redundancy."""
+        given = dict(own)
+        if "duty" in self.header.lower() and "min_units" not in own and "units" in own:
+            given["min_units"] = given.pop("units")  # the N of N+1
+        stated = redundancy_in(cell)
+        if stated and not stated.needed and self.shared:
+            given = self.shared
+        counts = _counts_from(cell, given, may_include_spares=self.may_include_spares)
+        if not counts and cell is not None and str(cell).lower() not in {"n", *NOT_APPLICABLE}:
+            cause = "the row has no number of units" if stated else "it is not written as 2oo3, N+1 or 3x50%"
+            self._doubt(where, f"the redundancy is not used, since {cause}. See {offer('units', 'min_units')}")
+
+        if not self.may_include_spares or self.shared or "units" not in own or not (spares := _total_spares(own)):
+            return counts
+        row = {**own, **counts}
+        adds_up = row["units"] - spares == row.get("min_units")
+        if not re.search(INSTALLED, self.header):
+            self.adds_up[where] = adds_up
+        elif adds_up:
+            said = f"{self.header!r} equals the units needed plus the spares, so the spares were counted once"
+            self._doubt(where, f'{said}, as waiting on standby. If they run, give -p columns "spares=none"')
+            return counts | {"units": row["min_units"]}
+        elif "min_units" not in row:
+            said = f"the spares were counted on top of {self.header!r}"
+            self._doubt(where, f"{said}. If it includes them, say how many are needed with {offer('min_units')}")
+        return counts
+
+    def warn(self, kept: Collection[str]) -> None:
+        if self.adds_up and all(self.adds_up.values()):
+            said = f"{self.header!r} equals the units needed plus the spares, which were counted on top of it"
+            self.doubts[f'{said}. If it includes them, give -p columns "spares=none"'] = list(self.adds_up)
+        for text, rows in self.doubts.items():
+            if rows := [where for where in rows if where in kept]:
+                remark(f"in {listed(rows, 3)}, {text}", UserWarning)
+
+    def _doubt(self, where: str, text: str) -> None:
+        self.doubts.setdefault(text, []).append(where)
+
+
+def _total_spares(values: Mapping[str, Any]) -> int:
+    spares = values.get("spares") or 0
+    return int(sum(spares) if isinstance(spares, tuple) else spares)
+
+
+def _counts_from(cell: object, given: Mapping[str, Any], *, may_include_spares: bool) -> dict[str, int]:
+    """`units` and `min_units` by a row's redundancy, or nothing if it does not settle them.
+
+    It raises ValueError if they disagree with those that are `given`.
+    """
+    if not (stated := redundancy_in(cell)):
+        return {}
+    units, spares = given.get("units", 0), _total_spares(given)
+    needed = stated.needed or given.get("min_units")
+    if not needed and not units:
+        return {}
+    if not needed:
+        is_whole = may_include_spares and units > stated.extra
+        needed = units + (0 if is_whole else spares) - stated.extra
+    installed = needed + stated.extra
+    units = units or installed - spares
+    if not 0 < needed <= units or installed not in (units, units + spares) or given.get("min_units", needed) != needed:
+        others = " and ".join(f"{name} {given[name]}" for name in ("units", "min_units", "spares") if name in given)
+        raise ValueError(f"{cell} disagrees with {others}")
+    return {"units": units, "min_units": needed}

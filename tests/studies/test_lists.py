@@ -1,0 +1,201 @@
+"""Equipment lists as engineers keep them. The files are made up, and their right values are model-labelled."""
+
+import csv
+import io
+import random
+
+import nbformat
+import pytest
+
+import reliab
+from reliab.markov.remarks import collecting
+from reliab.tools.reports.kinds import kind_of
+from tests.helpers import ROOT, close, page_text
+
+LISTS = ROOT / "tests" / "fixtures" / "equipment"
+SPARES = "Equipment,Installed,Required,Spare,MTBF (h),MTTR (h)\n"
+
+
+def read(path, **options):
+    with collecting() as said:
+        groups = reliab.read_scenarios(path, **options)
+    return groups, [text for text in said if text.label == "warning"]
+
+
+def hours_down(groups):
+    return 8760 * reliab.Plant(groups).unavailability()
+
+
+def counts(groups):
+    return [(s.fleet.units, s.fleet.min_units or s.fleet.units, s.fleet.total_spares) for s in groups.values()]
+
+
+@pytest.fixture
+def file(tmp_path):
+    def write(text):
+        (tmp_path / "in.csv").write_text(text, "utf-8")
+        return tmp_path / "in.csv"
+
+    return write
+
+
+CASES = [
+    ("shelf-spares", None, 29.9, "stock on a shelf is not standby"),
+    ("installed-required-spare", None, 4.18, "counted once, as waiting"),
+    ("installed-required-spare", "spares=none", 6.24, ""),
+    ("total-system-row", None, 27.9, "'Total system' is the sum"),
+    ("system-row", None, 29.3, "left out as their total"),
+    ("redundancy-column", None, 6.64, ""),
+    ("installed-duty", None, 211, 'every unit was taken as needed. To choose otherwise, give -p columns "min_units=_'),
+    ("installed-duty", "min_units=Duty", 6.24, ""),
+    ("mttr-and-mdt", None, 4.0, "'MDT (h)' (76) is not used"),
+    ("mttr-and-mdt", {"mttr": "MDT (h)"}, 75.3, ""),
+    ("mttr-and-mdt", "none=MDT (h)", 4.0, ""),
+    ("rate-per-year-no-units", None, 8760, "repairs last far longer than lives"),
+    ("rate-per-year-no-units", "failure_rate=λ [per year]", 1640, ""),  # 8760 (1 - Π 1 / (1 + λ r / 8760))
+    ("faults-per-year", None, 4.62, ""),
+    ("hours-per-failure", None, 0.325, ""),
+    ("zero-row", None, 0.325, ""),
+    ("mttr-as-clock", None, 35.9, ""),
+]
+
+
+@pytest.mark.parametrize(("name", "columns", "hours", "warning"), CASES)
+def test_each_list_gives_its_downtime_and_at_most_one_warning(name, columns, hours, warning):
+    groups, said = read(LISTS / f"{name}.csv", time_unit="hours", columns=columns)
+    assert float(f"{hours_down(groups):.3g}") == hours
+    assert len(said) == bool(warning) and warning in "".join(said)
+
+
+def test_what_is_counted_does_not_change_a_unit():
+    plant = reliab.Plant(read(LISTS / "faults-per-year.csv")[0])
+    assert round(8760 * plant.availability() / plant.mean_up_time(), 3) == 0.706
+
+
+def test_not_applicable_is_an_empty_cell(file):
+    groups, _ = read(file("mtbf,mttr,spares,common_cause_fraction,policy,caution\n9,1,n/a,N/A,-,n/a"))
+    assert hours_down(groups) == close(876) and not groups.rows["row 2"].caution
+
+
+@pytest.mark.parametrize(
+    ("headers", "cells", "expected"),
+    [
+        ("Redundancy", "2oo3", (3, 2, 0)),
+        ("Redundancy", "2 out of 3", (3, 2, 0)),
+        ("Redundancy", "3x50%", (3, 2, 0)),
+        ("Redundancy", "4 × 33%", (4, 3, 0)),
+        ("Redundancy,Qty", "N+1,4", (4, 3, 0)),
+        ("Redundancy,Required", "N+2,4", (6, 4, 0)),
+        ("Redundancy,Duty", "N+1,2", (3, 2, 0)),
+        ("Redundancy,spares", "2oo3,1", (2, 2, 1)),
+        ("Redundancy,units,spares", "N+1,2,1", (2, 2, 1)),
+        ("Redundancy,Installed,Standby", "N+1,3,1", (2, 2, 1)),
+        ("Redundancy,Qty", "High,2", (2, 2, 0)),  # a column of the user's own, as a release read it
+        ("Redundancy,Qty", "1,2", (2, 2, 0)),
+        ("Redundancy", "N+1", (1, 1, 0)),
+    ],
+)
+def test_redundancy(file, headers, cells, expected):
+    assert counts(read(file(f"mtbf,mttr,{headers}\n9,1,{cells}"))[0]) == [expected]
+
+
+def test_a_redundancy_that_disagrees_stops_and_one_that_is_not_understood_warns(file):
+    path = file("mtbf,mttr,Qty,Redundancy\n9,1,4,2oo3\n9,1,2,1oo2\n9,1,2,Partial")
+    with pytest.raises(ValueError, match=r"(?s)row 2, column Redundancy: 2oo3 disagrees with units 4.*-p columns"):
+        read(path)
+    assert counts(read(path, columns="redundancy=none")[0]) == [(4, 4, 0), (2, 2, 0), (2, 2, 0)]
+    groups, (left_out, unused) = read(path, skip_bad_rows=True)
+    assert counts(groups) == [(2, 1, 0), (2, 2, 0)] and "1 bad row: row 2" in left_out and "in row 4" in unused
+
+
+def test_spares_are_taken_out_only_of_a_column_that_counts_every_unit(file):
+    assert counts(read(file(SPARES + "A,3,2,1,9,1\nB,4,2,1,9,1"))[0]) == [(2, 2, 1), (4, 2, 1)]
+    groups, (said,) = read(file(SPARES.replace("Installed", "No. of pumps") + "A,3,2,1,9,1"))
+    assert counts(groups) == [(3, 2, 1)] and "counted on top" in said
+    groups, said = read(file(SPARES.replace("Installed", "units") + "A,3,2,1,9,1"))
+    assert counts(groups) == [(3, 2, 1)] and not said
+
+
+def test_a_sum_under_another_name_is_kept_with_a_warning(file):
+    groups, (said,) = read(file("name,mtbf,mttr\nA,300,1\nB,600,1\nControl system,200,1"))
+    assert len(groups) == 3 and "'Control system' is the sum" in said and "counted twice" in said
+
+
+def test_headers_in_another_language_are_asked_for_and_can_be_named(file):
+    path = file("Teil;Lebensdauer (years);Dauer;Dauer\nPumpe;2;5;3")
+    with pytest.raises(ValueError, match=r"no header row.*-p columns"):
+        read(path)
+    with pytest.raises(ValueError, match=r"repair_rate or mttr could be under 'Dauer' \(5\), 'Dauer' \(3\)") as refusal:
+        read(path, columns="mtbf=Lebensdauer (years)")
+    assert "did you mean" not in str(refusal.value) and "'Teil'" not in str(refusal.value)
+    groups, _ = read(path, columns="name=Teil|mtbf=Lebensdauer (years)|mttr=column 4 [days]")
+    assert (groups["Pumpe"].mttf(), groups["Pumpe"].mean_down_time()) == close((17_520, 72))
+
+
+@pytest.mark.parametrize(
+    ("columns", "cause"),
+    [
+        ("Duty", "must be written as"),
+        ("needs=Duty", "has no name 'needs'"),
+        ("min_units=Dutty", "has no column 'Dutty'. It has 'Equipment'"),
+        ("min_units=Duty|min_units=Installed", "gives min_units twice"),
+        ("min_units=Duty|units=Duty", "two meanings"),
+        ("mttr=Duty [kg]", "the unit 'kg'"),
+    ],
+)
+def test_a_bad_columns_option_is_refused(columns, cause):
+    with pytest.raises(ValueError, match=cause):
+        read(LISTS / "installed-duty.csv", columns=columns)
+
+
+def test_a_sweep_takes_both_options_and_its_output_reads_the_same(sweep):
+    text, policy = SPARES + "A,2,1,1,100,1\nB,2,1,1,soon,1", ["-p", "policy", "always-on"]
+    assert "-p skip_bad_rows true" in sweep(text, *policy, "-p", "skip_bad_rows", "false")[2]
+    status, out, err = sweep(text, *policy, "-p", "columns", "spares=none", "-p", "skip_bad_rows", "true")
+    (row,) = csv.DictReader(io.StringIO(out))
+    assert status == 0 and float(row["mttf"]) == close(5150) and "leave out 1 bad row: row 3" in err
+    assert sweep(out)[1] == out
+
+
+def own_notebook(path, parameters, shown):
+    cells = [nbformat.v4.new_code_cell(parameters, metadata={"tags": ["parameters"]}), nbformat.v4.new_code_cell(shown)]
+    nbformat.write(nbformat.v4.new_notebook(cells=cells), path)
+    return path
+
+
+@pytest.mark.parametrize(
+    ("parameters", "options"),
+    [("size = 1\ncolumns = 1", ["size", "7", "-p", "columns", "3"]), ("size = 1", ["columns", "size=Width"])],
+)
+def test_a_batch_takes_columns_unless_the_notebook_has_its_own(cli, file, tmp_path, parameters, options):
+    notebook = own_notebook(tmp_path / "own.ipynb", parameters, "print(size * globals().get('columns', 3))")
+    status, _, err = cli("report", notebook, "--scenarios", file("name,Width\na,7"), "-p", *options, "--out", tmp_path)
+    assert status == 0 and "21" in page_text(tmp_path / "a.html"), err
+
+
+def test_the_plant_study_checks_a_list_with_its_columns(file):
+    kind = kind_of(nbformat.read(ROOT / "notebooks" / "09_plant_study.ipynb", 4))
+    values = {"equipment": str(file("Life,mttr\n9,1\nsoon,1")), "mission_time": 1, "columns": "mtbf=Life"}
+    with pytest.raises(ValueError, match="row 3"):
+        kind.check(values)
+    assert kind.check(values | {"skip_bad_rows": True})[0]["columns"] == "mtbf=Life"
+
+
+UNRELATED = ["Location", "Cost", "Age", "Stores", "Spaces", "Repairs done", "Hours per shift", "Condition", "ID"]
+UNRELATED += ["Failure mode", "Installed on", "Action", "Priority", "Unit", "Rate", "Redundancy class", "Comment"]
+FILLINGS = [["1", "2", "3"], ["0.5", "1,200", "76"], ["Average", "Good", "Total"], ["2019-03-21"], ["n/a", "", "yes"]]
+
+
+@pytest.mark.parametrize("path", sorted(LISTS.iterdir()), ids=lambda path: path.stem)
+def test_an_unrelated_column_never_refuses_a_list_or_changes_it_without_a_warning(file, path):
+    def systems(groups):
+        return [system.parameters for system in groups.values()]
+
+    rng, rows = random.Random(path.name), list(csv.reader(io.StringIO(path.read_text("utf-8"))))
+    groups, said_before = read(path, time_unit="hours")
+    for header in UNRELATED:
+        place, filling, text = rng.randint(0, len(rows[0])), rng.choice(FILLINGS), io.StringIO()
+        column = [header, *rng.choices(filling, k=len(rows) - 1)]
+        csv.writer(text).writerows([*row[:place], cell, *row[place:]] for row, cell in zip(rows, column, strict=True))
+        wider, said = read(file(text.getvalue()), time_unit="hours")
+        assert systems(wider) == systems(groups) or set(said) - set(said_before), text.getvalue()
