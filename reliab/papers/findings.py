@@ -91,9 +91,14 @@ def best_changes(effects: Sequence[Effect]) -> list[Effect]:
     """For each parameter that matters, the 10% change that helps, with the best first."""
     best: dict[str, Effect] = {}
     for effect in effects:
-        if effect.gain > NOTICEABLE and isinstance(effect.old, float):
+        if min(effect.gain, max(effect.life, -effect.risk)) > NOTICEABLE and isinstance(effect.old, float):
             best.setdefault(effect.key, effect)
     return list(best.values())
+
+
+def one_more_spare(effects: Sequence[Effect]) -> Effect | None:
+    """Of spares by type, it is the type that helps most."""
+    return next((e for e in effects if name_and_place(e.key)[0] == "spares" and e.new > e.old), None)
 
 
 def is_surprising(effect: Effect) -> bool:
@@ -124,12 +129,13 @@ def in_words(effect: Effect) -> str:
 
 
 def what_matters(effects: Sequence[Effect], where: str = "") -> list[str]:
-    """A Markdown sentence for each of the few best 10% changes. `where` names the system, if there are several."""
-    best = best_changes(effects)[:MOST_NAMED]
+    """Markdown findings on one more spare, and on the best 10% changes. `where` names one system among several."""
+    found = [f"**One more spare{where}:** {in_words(spare)}."] if (spare := one_more_spare(effects)) else []
+    best = [in_words(effect) for effect in best_changes(effects)[:MOST_NAMED]]
     if not best:
-        return [f"No 10% change in a rate or a probability was found to improve the result{where}."]
-    openings = [f"**The 10% change that buys most{where}:**", "**Second:**", "**Third:**"]
-    return [f"{opening} {in_words(effect)}." for opening, effect in zip(openings, best, strict=False)]
+        return [*found, f"No 10% change in a rate or a probability was found to improve the result{where}."]
+    runners_up = f" Next best: {'; '.join(best[1:])}." if best[1:] else ""
+    return [*found, f"**The 10% change that buys most{where}:** {best[0]}.{runners_up}"]
 
 
 def against_expectation(effects: Mapping[str, Sequence[Effect]]) -> list[str]:

@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike
 from reliab.display.figures import show_figure
 from reliab.display.panels import Curves, Panel
 from reliab.display.tables import as_markdown, show_table
-from reliab.display.text import TIME_AXIS, number, percent, plain, say, typeset
+from reliab.display.text import TIME_AXIS, Verbatim, number, percent, plain, say, typeset
 from reliab.models.engine.rule import or_in_down_phases
 from reliab.models.parameters import name_and_place
 from reliab.models.system import System, reliability_and_unreliability
@@ -124,7 +124,7 @@ class Lesson:
     _owner = "the lesson's"
 
     def __init__(self, variables: Mapping[str, Any], /, **published: Any) -> None:
-        check_parameters(variables, published)
+        check_parameters(variables, [*published, "time_unit"])  # a report passes on any unit that it knows
         if missing := [name for name in published if name not in variables and published[name] is not None]:
             raise ValueError(f"run the parameters cell first: it must set {', '.join(missing)}")
         self.values = {name: variables.get(name) for name in published}
@@ -132,6 +132,9 @@ class Lesson:
         self._changed = {name: value for name, value in self.values.items() if value != published[name]}
         self._yours = self._changed.keys() | given_in(variables)
         self._meanings = meanings_in(variables)
+        for name in self._yours & self._meanings.keys():  # a remark such as "(fitted default)" is not about theirs
+            self._meanings[name] = re.sub(r" \([^()]*default\)", "", self._meanings[name])
+        self._unit: str = variables.get("time_unit") or "units of time"
         self._mission: float | None = variables.get("mission_time")
 
     @property
@@ -142,9 +145,9 @@ class Lesson:
     def introduce(self, systems: System | Mapping[str, System] | None = None) -> None:
         """At the reader's own values, open with the life of their system, what matters to it, and their inputs.
 
-        The findings are the three 10% changes that buy most, and anything that acts against expectation. To add your
-        own, call `say("- ...")` in a later cell that is tagged `headline`. A report puts the inputs after them, with a
-        caution if a default weighs on the result.
+        The findings are what one more spare does, the three 10% changes that buy most, and anything that acts against
+        expectation. To add your own, call `say("- ...")` in a later cell that is tagged `headline`. A report puts the
+        inputs after them, with a caution if a default weighs on the result.
 
         At the published values it shows nothing. In both cases it tells `reliab report` whether to keep the cells that
         are tagged `published-case`.
@@ -153,7 +156,7 @@ class Lesson:
         ----------
         systems : System or dict of str to System, optional
             The reader's system, or several by name, whose mean time to failure and reliability over `mission_time` are
-            given. Of several, the 10% changes are ranked for the first, and all are searched for surprises.
+            given. Of several, the changes are named for the first, and all are searched for surprises.
         """
         _show("", is_published=self.is_published)
         if self.is_published:
@@ -161,7 +164,7 @@ class Lesson:
         if isinstance(systems, System):
             say(self._headline(systems))
         elif systems:
-            title = f"Your system over a mission of {number(self._mission_time)}"
+            title = f"Your system over a mission of {number(self._mission_time)} {plain(self._unit)}"
             show_table(self._comparison(systems), title, lambda mttf: number(mttf, 4))
         named = {"": systems} if isinstance(systems, System) else systems or {}
         effects = {name: findings.effects_on(system, self._mission_time, counts=True) for name, system in named.items()}
@@ -259,13 +262,14 @@ class Lesson:
     def _headline(self, system: System) -> str:
         mttf = system.mttf()
         survives, fails = reliability_and_unreliability(system, self._mission_time)
-        life = f"is **{number(mttf, 4)}**" if math.isfinite(mttf) else "is infinite, or too large to write"
+        unit = plain(self._unit)
+        life = f"is **{number(mttf, 4)}** {unit}" if math.isfinite(mttf) else "is infinite, or too large to write"
         units = "one unit has" if system.down_at == 1 else f"{system.down_at:,} units have"
         return (
             f"Your system is down once {units} failed{or_in_down_phases(system, plain)}. "
             f"Its mean time to failure (MTTF) {life}. Its reliability, which is the chance of no system failure, "
             f"is **{percent(survives, fails)}** over a mission of "
-            f"{number(self._mission_time)}, so the chance of a failure is {percent(fails, survives)}."
+            f"{number(self._mission_time)} {unit}, so the chance of a failure is {percent(fails, survives)}."
         )
 
     def _comparison(self, systems: Mapping[str, System]) -> pd.DataFrame:
@@ -273,7 +277,7 @@ class Lesson:
         for name, system in systems.items():
             survives, fails = reliability_and_unreliability(system, self._mission_time)
             rows[name] = system.mttf(), percent(survives, fails), percent(fails, survives)
-        columns = ["mean time to failure (MTTF)", "reliability", "chance of failure"]
+        columns = [Verbatim(f"mean time to failure (MTTF), in {self._unit}"), "reliability", "chance of failure"]
         return pd.DataFrame.from_dict(rows, "index", columns=columns)
 
     def _as_read(self) -> str:

@@ -95,7 +95,7 @@ class PaperNotebook(PlainNotebook):
 
     def check(self, values: Mapping[str, Any], *, may_use_example: bool = False) -> Checked:
         rates = as_rates(self._in_one_unit(_without_none(values)), {})
-        used = {name: value for name, value in rates.items() if name in self.defaults or name == "name"}
+        used = {name: value for name, value in rates.items() if name in (*self.defaults, "name", "time_unit")}
         merged = self.defaults | used
         for name, default in self.defaults.items():
             if isinstance(default, list) and np.shape(merged[name]) != np.shape(default):
