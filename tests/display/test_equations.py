@@ -32,7 +32,7 @@ def rows_of(text):
     for block in re.findall(r"(?s)\\begin\{aligned\}(.*?)\\end\{aligned\}", text):
         assert block.isascii()
         for row in block.replace("\\\\\n&\\quad {}", "").split("\\\\\n"):
-            left, right, span = re.fullmatch(r"(?s)\s*(.*?) &= (.*?)(?:, && (.*?))?\s*", row).groups()
+            left, right, span = re.fullmatch(r"(?s)\s*(.*?) &= (.*?)(?:, && \\quad (.*?))?\s*", row).groups()
             ends = [int(end) for end in re.findall(r"\d+", span or "0")]
             yield left, right, range(ends[0], ends[-1] + 1)
 
@@ -175,7 +175,7 @@ def test_a_larger_fleet_has_no_more_equations(policy):
 
 def test_a_rate_that_grows_with_the_level_is_written_in_n():
     text = assert_true(reliab.system("always-on", **FLEET, repairmen=6), False)
-    assert r"(n+1)\mu P_{n+1}, && 1 \le n \le 5" in text
+    assert r"(n+1)\mu P_{n+1}, && \quad 1 \le n \le 5" in text
 
 
 class Coverage(reliab.Policy):

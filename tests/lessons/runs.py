@@ -31,6 +31,7 @@ class Run:
         assert not NAMES_THE_CASE.search(words) and "What to take away" not in words
         drawn = {name for name in self.files if name.endswith(".png")}
         assert drawn and drawn <= {file.name for file in (ROOT / "figures" / paper).iterdir()}
+        assert "**One more spare" in self.text
         assert "**The 10% change that buys most" in self.text and "Over this range" not in self.text
 
     def finding(self, opening):

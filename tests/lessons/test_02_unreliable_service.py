@@ -9,6 +9,7 @@ import pytest
 from scipy import ndimage, optimize
 
 import reliab
+from reliab.display.text import number
 from reliab.tools.running.kernel import execute, read_notebook
 from tests import oracle
 from tests.helpers import PARAMETERS, close, example, shown_text
@@ -73,10 +74,13 @@ def test_a_report_at_other_values(run):
     μv, μb, cost, life, _ = design_row(done.text, "best found")
     answer = done.finding("The cheapest repair rates")
     assert μv > μb and f"are {μb:.3g} on duty and {μv:.3g} on vacation" in answer
-    assert ("no price on that loss" in answer) == (life < 0.99 * mine.mttf()) and "raise `max_rate`" not in answer
+    assert ("no price on the shorter" in answer) == (life < 0.99 * mine.mttf()) and "raise `max_rate`" not in answer
     assert life == close(mine.replace(vacation_repair_rate=μv, repair_rate=μb).mttf(), 1e-3)
     μv, μb, dearer, _, _ = design_row(done.text, "best with")
     assert μv <= μb and cost < dearer < design_row(done.text, "present rates")[2]
+    assert f"the cheapest are {μb:.3g} on duty and {μv:.3g} on vacation" in answer
+    staying = mine.replace(vacation_end_rate=1e9).mttf()
+    assert f"to {number(staying, 4)}, and" in done.finding("A repairman who never leaves")
 
 
 def test_the_swarm_on_every_row():

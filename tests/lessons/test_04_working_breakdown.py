@@ -76,7 +76,7 @@ def test_a_report_at_other_values(run):
 def test_a_report_leads_with_a_level_that_the_room_can_reach_if_it_is_given_one(run):
     done = run("working-breakdown", **CALM | {"min_units": 4})
     assert "down once 3 units" in done.text and "**97.8%**" in done.text and "cannot reach" not in done.text
-    assert "**Downtime:**" in done.text and "**The cheapest rates:**" in done.text
+    assert "**Downtime:**" in done.text and "recovery were 10% faster,**" in done.text
     assert "most of the chance of being down is the paper's trap state" in done.text
     rows = re.findall(r"(?m)^\|[^|]*((?:\| *[\d.e-]+ *){5})\|$", done.text)
     assert len(set(rows)) == len(rows) == 11

@@ -78,9 +78,9 @@ def test_what_the_second_server_is_worth_and_when_to_call_him(lesson):
     fast, found = BASE.replace(**FAST), lesson["second_server"]
     alone, first, second, third = (oracle.mttf(fast.replace(threshold=N)) for N in (17, 1, 2, 3))
     assert f"from {alone:.4g} without him to {third:.4g}" in found(fast)
-    assert f"**1** failed, with an MTTF of {first:.4g}, which is {first / third - 1:.0%} above yours" in found(fast)
+    assert f"**1** failed, with an MTTF of {first:.4g}, which is {first / third - 1:.0%} above that at" in found(fast)
     assert f"{first / second - 1:.1%} above the next best" in found(fast.replace(threshold=1))
-    assert "No threshold for calling him beats yours" in found(BASE)
+    assert "No threshold for calling him adds as much" in found(BASE)
     assert "by under 0.1%" in found(fast.replace(vacation_end_rate=0))
     hindrance = found(fast.replace(optional_repair_rate=0.01))
     assert "shortens" in hindrance and "never called" in hindrance

@@ -18,7 +18,7 @@ RATES = pd.Index([1, 2, 3], name="repair rate, μ")
 
 
 def matters(system, mission=10):
-    return findings.what_matters(findings.effects_on(system, mission))
+    return " ".join(findings.what_matters(findings.effects_on(system, mission)))
 
 
 def surprises(system, mission=10):
@@ -29,17 +29,18 @@ def test_a_change_is_made_and_not_estimated():
     first, second = findings.best_changes(findings.effects_on(PAIR, 10))
     assert (first.key, second.key) == ("failure_rate", "repair_rate")
     assert first.after.mttf == close((2 * 0.09 + 1) / 0.09**2) and second.life == close(10 / 120)
-    assert "raising the repair rate from 1 to 1.1 lengthens the MTTF by 8.3% and cuts the chance" in matters(PAIR)[1]
+    assert "raising the repair rate from 1 to 1.1 lengthens the MTTF by 8.3% and cuts the chance" in matters(PAIR)
 
 
 def test_what_does_nothing_is_not_named():
-    assert len(matters(PAIR.replace(spares=0))) == 1
-    assert matters(PAIR.replace(failure_rate=0))[0].startswith("No 10% change")
+    assert "Next best" not in matters(PAIR.replace(spares=0))
+    assert "spare" not in matters(PAIR.replace(spare_failure_rate=0.004))
+    assert matters(PAIR.replace(failure_rate=0)).startswith("No 10% change")
 
 
 def test_a_mission_that_is_nearly_sure_to_fail_is_told_by_its_reliability():
-    assert "lifts the reliability to" in matters(PAIR, 1000)[0]
-    assert matters(PAIR, 1e9)[0].endswith("lengthens the MTTF by 21%.")
+    assert "lifts the reliability to" in matters(PAIR, 1000)
+    assert "lengthens the MTTF by 21%. Next" in matters(PAIR, 1e9)
 
 
 def test_a_probability_near_one_has_its_complement_changed():
@@ -51,7 +52,7 @@ def test_a_probability_near_one_has_its_complement_changed():
 
 def test_spares_by_type():
     system = PAIR.replace(spares=[1, 1], spare_failure_rate=[0.1, 0.2])
-    assert "failure rate of a waiting spare of type 2" in " ".join(matters(system))
+    assert "failure rate of a waiting spare of type 2" in matters(system)
 
 
 def test_a_faster_repair_that_does_harm():
@@ -105,6 +106,19 @@ def test_only_a_default_that_weighs_is_a_caution(shown):
 
     assert cautions(PAIR, repair_rate=1, failure_rate=5)[0].endswith("Check above all: repair rate = 1")
     assert not cautions(PAIR.replace(spares=0), repair_rate=1, failure_rate=5)
+
+
+def test_the_opening_names_the_unit_and_one_more_spare(shown):
+    nb.Lesson({"mission_time": 10, "time_unit": "days"}, mission_time=1).introduce(PAIR)
+    result, found = (call.args[0] for call in shown.say.call_args_list)
+    assert "is **120** days." in result and "mission of 10 days" in result
+    assert "**One more spare:** raising the spares from 1 to 2 lengthens the MTTF by 930%" in found  # to 1,230
+
+
+def test_a_value_of_the_readers_is_not_called_a_default(shown):
+    cell = {"_ih": ["rate: float = 1.0  # repair rate (fitted default), μ"], "rate": 2}
+    nb.Lesson(cell, rate=1).introduce()
+    assert "repair rate = 2" in str(shown._show.call_args_list) and "fitted" not in str(shown._show.call_args_list)
 
 
 def test_a_report_puts_added_findings_before_the_inputs():

@@ -48,7 +48,7 @@ def test_at_the_published_values_with_the_code_shown(report):
 
 def test_at_other_values(report):
     text = report("-p", "units", 1)
-    assert "(MTTF) is 10." in text and "is 36.8% over a mission of 10" in text
+    assert "(MTTF) is 10 units of time." in text and "is 36.8% over a mission of 10" in text
     assert "operating pumps units 1 yours" in text and "What is plotted." in text and "At t = 10" not in text
     assert [words for words in ("A moral", "The class", "The point", "passage", "UserWarning") if words in text] == []
     assert text.count("mind the gap") == 1 and text.index("mind the gap") < text.index("What is plotted")

@@ -45,7 +45,7 @@ def equations(system: System, long_run: bool = False, *, title: str = "", folded
     >>> from reliab import notebook as nb
     >>> pumps = reliab.system("always-on", units=2, spares=3, failure_rate=0.01, repair_rate=0.5)
     >>> nb.equations(pumps)  # doctest: +ELLIPSIS
-    $$...P'_{n} &= -(\\lambda_{n}+\\mu)P_{n} + \\lambda_{n-1} P_{n-1} + \\mu P_{n+1}, && 1 \\le n \\le 2...
+    $$...P'_{n} &= -(\\lambda_{n}+\\mu)P_{n} + \\lambda_{n-1} P_{n-1} + \\mu P_{n+1}, && \\quad 1 \\le n \\le 2...
     """
     if system.policy.timings:
         say("A time in this system is not exponential, so it has no Kolmogorov forward equations in these states.")

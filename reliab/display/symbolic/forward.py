@@ -53,7 +53,7 @@ class ForwardEquations:
     def of_phase(self, phase: Phase) -> list[str]:
         rows = []
         for equation, run in _runs({n: self._equation(phase, Level(n, self.n)) for n in self._levels[phase]}):
-            rows.append(rf"{equation}, && {self._span(run)}" if len(run) > 1 else self._equation(phase, run[0]))
+            rows.append(rf"{equation}, && \quad {self._span(run)}" if len(run) > 1 else self._equation(phase, run[0]))
         return rows
 
     def single_failures(self) -> list[str]:
@@ -79,7 +79,9 @@ class ForwardEquations:
                 level = Level(n, self.n)
                 for to, rate in totals(rates_at(level)).items():
                     forms[_name(name, level, to).replace(TARGET, _tex(step_or_target(level, to)))][n] = _tex(rate)
-            return [f"{left} &= {right}, && {self._span(run)}" for left in forms for right, run in _runs(forms[left])]
+            return [
+                rf"{left} &= {right}, && \quad {self._span(run)}" for left in forms for right, run in _runs(forms[left])
+            ]
 
         return min(rows_by(lambda n, to: n + (int(to) - int(n))), rows_by(lambda n, to: int(to)), key=len)
 

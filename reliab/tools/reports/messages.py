@@ -117,11 +117,18 @@ def add_remarks(executed: NotebookNode, remarks: Iterable[Remark]) -> None:
         headlines = [place for place, cell in enumerate(executed.cells, start=1) if HEADLINE in tags_of(cell)]
         place = max(headlines, default=_place_after_title(executed.cells))
         text = NotebookNode(cell_type="markdown", source=as_sentences(openings) + more)
-        executed.cells.insert(place, _new_cell(executed, "reliab-remarks", text, []))
+        executed.cells.insert(place, _new_cell(executed, "reliab-remarks", text, [HEADLINE] if headlines else []))
     if rest := cut_short + untold[len(first) :]:
         heading = "Further warnings and notes" if further or cut_short else "Notes on how the input was read"
         text = NotebookNode(cell_type="markdown", source=f"## {heading}\n\n{as_sentences(rest)}")
         executed.cells.append(_new_cell(executed, "reliab-further-remarks", text, []))
+
+
+def end_first_page(executed: NotebookNode) -> None:
+    """Mark where the headline and its warnings end, so that in a PDF whatever follows starts a new page."""
+    if headlines := [place for place, cell in enumerate(executed.cells, start=1) if HEADLINE in tags_of(cell)]:
+        mark = NotebookNode(cell_type="markdown", source='<span class="page-break"></span>')
+        executed.cells.insert(max(headlines), _new_cell(executed, "reliab-page-break", mark, []))
 
 
 def _new_cell(notebook: NotebookNode, name: str, cell: NotebookNode, tags: list[str]) -> NotebookNode:

@@ -19,7 +19,14 @@ from reliab.markov.remarks import Remark, remark
 from reliab.papers.locations import PACKAGE
 from reliab.papers.tags import WORKBOOK_ONLY
 from reliab.tools.reports.manifest import INDEX, Manifest, digest
-from reliab.tools.reports.messages import add_remarks, gather_method, lift_headline, ranked, take_cautions
+from reliab.tools.reports.messages import (
+    add_remarks,
+    end_first_page,
+    gather_method,
+    lift_headline,
+    ranked,
+    take_cautions,
+)
 from reliab.tools.reports.requests import Request
 from reliab.tools.running.files import check_folder
 from reliab.tools.running.kernel import execute, left_in_outputs
@@ -66,6 +73,8 @@ class Maker:
         lift_headline(executed)
         gather_method(executed)
         add_remarks(executed, remarks)
+        if self.form == "pdf" and not any(left.get("is_published") for left in left_in_outputs(executed)):
+            end_first_page(executed)  # at the published values a lesson's headline is only its source
         content, lost = rendering.render(executed, self.form, request.name, self.folder, show_code=self.show_code)
         printed = [Remark(line, UserWarning) for line in (*error_lines(executed), *lost)]
         return Made(content, tables, results, [said for said in remarks if said not in self.said] + printed)

@@ -41,6 +41,7 @@ def options_chart(options: Mapping[str, Outcome], unit: str, target: float | Non
             side = -1 if value < values.iloc[0] else 1
             text = "over 0.99" if shows_risk and value >= ROUNDS_TO_CERTAINTY else number(value, 2 if shows_risk else 3)
             place: dict[str, Any] = {"xytext": (7 * side, 0), "textcoords": "offset points", "va": "center"}
+            place["bbox"] = {"facecolor": "white", "edgecolor": "none", "pad": 1}  # the target's line passes behind
             ax.annotate(text, (value, row), ha="left" if side > 0 else "right", fontsize=9, **place)
         if shows_risk and target is not None:
             ax.axvline(1 - target, color=GREY, linestyle=":", linewidth=1.2)

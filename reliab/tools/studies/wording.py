@@ -165,17 +165,17 @@ class Wording:
             chosen = self._designed(designs)
             name = "the cheapest design" if self._has_costs else "the design with the fewest spares"
             options[name] = findings.outcome_of(chosen, mission)
-            found.append(" ".join([self._choice(designs), *self._reservations(designs)]))
+            found.append(
+                " ".join([self._choice(designs), self._downtime_with(chosen, results), *self._reservations(designs)])
+            )
         elif self.target is not None:
             found.append(self.design(designs))
 
         if tries_changes:
             effects = findings.effects_on(study.system, mission, counts=True)
             best = findings.best_changes(effects)[: findings.MOST_NAMED]
-            spare = [each for each in effects if each.key.startswith("spares") and each.new > each.old][:1]
             found += [*findings.what_matters(effects), *findings.against_expectation({"": effects})]
-            found += [f"**One more spare:** {findings.in_words(each)}." for each in spare]
-            options |= {"one more spare": spare[0].after} if spare else {}
+            options |= {"one more spare": spare.after} if (spare := findings.one_more_spare(effects)) else {}
             options |= {f"{'higher' if each.new > each.old else 'lower'} {each.meaning}": each.after for each in best}
         else:
             found.append("On a model of this size, trying a 10% change in each parameter takes too long for a report.")
@@ -346,8 +346,6 @@ class Wording:
         study, system = self.study, self.study.system
         risk, down, mission = results["unreliability"], results["unavailability"], self.duration(study.mission_time, 6)
         odds = f", or 1 in {number(1 / risk, 2)}" if 0 < risk < ODDS_BELOW else ""
-        downtime = self.duration(down * study.mission_time, 2 if down < 0.9 else 6)  # never rounded up past the mission
-        downtime = downtime if down or not self._is_at_risk else "next to no time"
         survival = percent(results["reliability"], risk, is_certain=not (risk or self._is_at_risk))
         survival = survival if results["reliability"] >= findings.NEXT_TO_NO_CHANCE else "next to 0%"
         uptime = percent(results["availability"], down, is_certain=not (down or study.can_fail()))
@@ -358,7 +356,7 @@ class Wording:
             f"Its chance of surviving a mission of {mission} is **{survival}**. "
             f"The chance of a failure is {self.chance(risk)}{odds}.",
             f"In the long run it is up **{uptime}** of the time (its availability). "
-            f"That is a downtime of **{downtime}** in every {mission}.",
+            f"That is a downtime of **{self._downtime(down)}** in every {mission}.",
         ]
         if is_lost:
             points.append("In the end it **stays down**, because repair stops for good. Check its threshold and rates.")
@@ -367,6 +365,20 @@ class Wording:
         if study.rates:
             points.append(self._doubt(results))
         return points
+
+    def _downtime(self, share: float) -> str:
+        if self._is_at_risk and not share:
+            return "next to no time"
+        return self.duration(share * self.study.mission_time, 2 if share < 0.9 else 6)  # never rounded past the mission
+
+    def _downtime_with(self, designed: System, results: Mapping[str, Any]) -> str:
+        """The target is about the first failure alone, so a design that meets it may be down for longer."""
+        with remarks.collecting():
+            now, then = results["unavailability"], designed.unavailability()
+        before, after = self._downtime(now), self._downtime(then)
+        if before == after:
+            return f"The design leaves the downtime at {before}."
+        return f"The design **{'raises' if then > now else 'cuts'} the downtime** from {before} to {after}."
 
     def _system(self) -> str:
         system = self.study.system

@@ -10,3 +10,10 @@ function Para(paragraph)
     return { pandoc.RawBlock("typst", "#block(sticky: true, above: 1.2em)["), paragraph, pandoc.RawBlock("typst", "]") }
   end
 end
+
+-- A weak break adds no empty page if nothing follows it.
+function Span(span)
+  if span.classes:includes("page-break") then
+    return pandoc.RawInline("typst", "#pagebreak(weak: true)")
+  end
+end
