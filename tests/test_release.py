@@ -126,8 +126,7 @@ def test_no_further_column_stops_a_log_that_the_second_release_read(tmp_path, ti
     assert (None if pd.isna(hours) else hours) == TIMES[times]
 
 
-def test_the_option_that_reads_a_log_with_later_dates_as_the_second_release_did(tmp_path):
+def test_a_log_with_later_dates_is_read_as_the_second_release_did(tmp_path):
     (path := tmp_path / "log.csv").write_text("unit,Date,From,To,Invoiced\nP-1,2025-01-14,08:00,10:30,2025-02-01")
-    with pytest.raises(ValueError, match='-p restored_column "To"'):
-        reliab.read_log(path)
-    assert reliab.read_log(path, restored_column="To").restored_at[0] == pd.Timestamp("2025-01-14 10:30")
+    with pytest.warns(UserWarning, match=r"2\.5 h by 'To', but 434\.5 h by 'Invoiced \+ To'"):
+        assert reliab.read_log(path).restored_at[0] == pd.Timestamp("2025-01-14 10:30")

@@ -54,51 +54,59 @@ def test_days_in_one_duration_settle_the_others(read):
 
 
 def test_even_one_skipped_row_bears_on_the_time_down(read):
-    text = "unit,start,end\n" + "".join(f"a,{i},{i}.5\n" for i in range(50)) + "a,60,ages"
+    text = "unit,start,end\n" + "".join(f"a,{i},{i}.5\n" for i in range(50)) + "a,60,59"
     assert "time down" in cautions(read(text, skip_bad_rows=True))
 
 
-def test_any_column_of_a_few_words_is_listed_until_keep_is_given(read):
-    text = "Asset,Start,Why\na,1,Rain\na,2,Rain\na,3,Broke"
-    assert "Every row counts as a failure, whatever its other columns say: 'Why' has Rain (2), Broke (1)" in cautions(
-        read(text)
-    )
-    assert not cautions(read(text, keep="Why=Rain|Broke"))
-    assert not cautions(read("Asset,Start,Remark\na,1,seal\na,2,leak\na,3,\na,4,"))
+def test_a_column_of_a_few_words_is_only_a_note(read, said):
+    assert not cautions(read("Asset,Start,Why\na,1,Rain\na,2,Rain\na,3,Broke"))
+    assert [each.label for each in said if "whatever its 'Why': Rain (2), Broke (1)" in each] == ["note"]
 
 
-@pytest.mark.parametrize(("header", "values"), [("Planned", ["Yes", "No"]), ("Planned", "10"), ("Status", "XY")])
-def test_no_value_is_guessed_to_mean_a_failure(read, header, values):
-    said = cautions(read(f"Asset,Start,End,{header}\na,1,2,{values[0]}\na,2,3,{values[0]}\na,3,4,{values[1]}"))
-    assert f"{values[0]} (2), {values[1]} (1)" in said and f'-p keep "{header}=A|B"' in said
+@pytest.mark.parametrize(("header", "values"), [("Planned", ["Yes", "No"]), ("Planned", "10"), ("X", ["PM", "CM"])])
+def test_other_work_is_a_caution_and_no_value_is_guessed_to_mean_a_failure(read, header, values):
+    text = f"Asset,Start,End,{header}\na,1,2,{values[0]}\na,2,3,{values[0]}\na,3,4,{values[1]}"
+    said = cautions(read(text))
+    assert f"{values[0]} (2), {values[1]} (1)" in said and f'-p keep "{header}=..."' in said
+    assert not cautions(read(text, keep=f"{header}={values[1]}"))
 
 
-def test_keep_is_mentioned_above_the_line_to_paste(read):
-    with pytest.raises(ValueError, match=r'(?s)-p keep .*\n  -p failed_column "When"$'):
-        read("Asset,When,Status\na,2025-01-01,Closed\na,2025-01-02,Cancelled")
+def test_keep_is_mentioned_in_the_first_message(read):
+    with pytest.raises(ValueError, match=r'(?s)-p failed_column "\.\.\.".*-p keep "Status=\.\.\."'):
+        read("Asset,When,Status\na,2025-01-01,Closed\na,2025-01-02,Cancelled\na,2025-01-03,Closed")
 
 
 def test_one_name_in_two_plants(read):
     text = "Plant,Machine,Start\nA,M1,1\nB,M1,2\nA,M1,3"
-    assert '-p unit_column "Plant + Machine"' in cautions(read(text))
+    assert "2 units in place of 1" in cautions(read(text)) and '"Plant + Machine"' in cautions(read(text))
     assert not cautions(read(text, unit_column="Plant + Machine"))
-    assert "'Plant' would make 2" in cautions(read("Machine,Plant,Start\nM1,A,1\nM1,B,2\nM1,A,3"))
-    assert "share a name" not in cautions(read(text.replace("B,M1", "B,M2")))
+    assert not cautions(read(text.replace("B,M1", "B,M2")))
 
 
-def test_a_column_that_differs_in_every_row_is_not_proposed_as_the_unit(read):
-    with pytest.raises(ValueError, match=r'-p unit_column "none"$'):
-        read("id,start,end,attempts\nx1,1,2,3\nx2,3,4,3\nx3,5,6,2")
+def test_any_other_column_splits_a_unit_only_if_it_removes_an_overlap(read):
+    def log(lag):
+        rows = [
+            f"T{n}{hall},{hall},{n % 2},M1,{t},{t + 2}"
+            for n in range(6)
+            for hall, t in zip("AB", (10 * n, 10 * n + lag), strict=True)
+        ]
+        return read("\n".join(["Ticket,Hall,Crew,Machine,Start,End", *rows]))
+
+    assert "Told apart by 'Hall'" in cautions(log(1)) and "would fall from 6 to 0" in cautions(log(1))
+    assert not cautions(log(5))
 
 
-def test_an_end_and_a_duration_that_disagree(read):
+def test_a_column_that_differs_in_every_row_does_not_stop_a_log_of_one_machine(read):
+    assert "read as one machine, though 'id' has 3 different values" in cautions(read("id,start\nx1,1\nx2,3\nx3,5"))
+
+
+def test_an_end_and_a_duration_that_disagree(read, said):
     text = BOTH.format("Downtime (h)", 0.5, 0.25)
-    assert "row 3 ends after 3.333 h, but has 0.25. The ends were used" in cautions(read(text))
-    with pytest.raises(ValueError, match=r'duration_column "Downtime \(h\)"'):  # a first message says it too
-        read(text.replace("Start", "When"))
+    both = "is 2.667 h by 'Closed', but 0.375 h by 'Downtime (h)'"
+    assert not cautions(read(text, restored_column="Closed")) and both in " ".join(said)
+    assert both in cautions(read(text)) and '-p duration_column "Downtime (h)"' in cautions(read(text))
     assert hours(read(text, duration_column="Downtime (h)")) == [0.5, 0.25]
-    assert "The ends were used" in cautions(read(text, restored_column="Closed"))
-    assert "The ends were used" in cautions(read(BOTH.format("Labour (h)", 0.5, 0.25)))
+    assert not cautions(read(BOTH.format("Labour (h)", 0.5, 0.25)))
 
 
 @pytest.mark.parametrize(
@@ -119,12 +127,12 @@ def test_dates_that_only_round_the_duration_do_not_stop_the_reading(read):
     assert "duration_column" in cautions(read("Asset,Start,End,Downtime (h)\na,2025-01-01,2025-01-01,3.5"))
 
 
-def test_stops_on_one_day_are_laid_end_to_end(read):
+def test_stops_on_one_day_are_laid_end_to_end(read, said):
     rows = ["2025-01-01,a,3", "2025-01-01,a,2", "2025-01-01,b,30", "2025-01-02,b,1"]
     log = read("\n".join(["Date,Asset,Downtime (h)", *rows]))
     starts = (log.failed_at - pd.Timestamp("2025-01-01")) / pd.Timedelta(hours=1)
     assert starts.tolist() == [0, 0, 2, 30] and hours(log) == [2, 30, 3, 1]
-    assert log.attrs["dates_only"] and "end to end" in cautions(log)
+    assert log.attrs["dates_only"] and "end to end" in " ".join(said)
 
 
 def test_a_workbook_has_no_use_for_an_encoding(read, said):
@@ -138,15 +146,6 @@ def test_a_column_that_numbers_the_rows_is_no_duration(tmp_path):
     assert reliab.read_log(tmp_path / "log.csv").attrs["columns"]["duration"] == "downtime_hours"
 
 
-def test_rows_that_start_together_are_not_offered_as_one_machine(tmp_path):
-    rows = [f"{line},2025-01-0{day} 08:00,2025-01-0{day} 11:00" for day in (1, 2, 3) for line in (2, 1)]
-    (tmp_path / "log.csv").write_text("\n".join(["line,failed_at,restored_at", *rows]))
-    with pytest.raises(ValueError, match=r"(?s)'line' would make 2.*-p unit_column \"line\"$"):
-        reliab.read_log(tmp_path / "log.csv")
-
-
-def test_a_column_with_gaps_is_not_proposed_as_the_unit(read):
-    cells = zip("NNNSSS", ["10", "20", "NA", "10", "20", "NA"], [1, 1, 2, 3, 4, 5], strict=True)
-    rows = [f"{region},{customers},2025-01-0{day} 08:00" for region, customers, day in cells]
-    with pytest.raises(ValueError, match=r'-p unit_column "Region"$'):
-        read("\n".join(["Region,Customers,Start", *rows]))
+def test_whole_numbers_could_name_the_unit_and_amounts_could_not(read):
+    with pytest.raises(ValueError, match=r"unit\?\n  'line' has 2 different values, such as 2, 1\n  Add"):
+        read("line,cost,start\n2,1.5,1\n1,1.5,1\n2,2.5,3")

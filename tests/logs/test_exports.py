@@ -1,8 +1,6 @@
 """Logs that are easily misread. Those in `pumps` are the same 30 failures, each written in another way."""
 
 import json
-import re
-import shlex
 from pathlib import Path
 
 import pandas as pd
@@ -19,14 +17,6 @@ pytestmark = pytest.mark.usefixtures("said")
 
 def hours(log):
     return ((log.restored_at - log.failed_at) / pd.Timedelta(hours=1)).dropna().tolist()
-
-
-def proposed(path):
-    """The options in the first message, as a shell would pass them on."""
-    with pytest.raises(ValueError) as refusal:
-        reliab.read_log(path)
-    words = shlex.split(re.search("^  (-p .*)", str(refusal.value), re.MULTILINE)[1])
-    return dict(zip(words[1::3], words[2::3], strict=True))
 
 
 @pytest.mark.parametrize(
@@ -102,39 +92,35 @@ def test_read_at_the_first_try(name, units, lengths):
     assert bool(log.attrs["left_out"]) == (name in ("split-at-midnight", "unit-spelling"))
 
 
+SAP = {"failed_column": "Malfunct. start + Start Malfn (T)", "restored_column": "Malfunct.end + Malfunction end"}
+LIFTS = {"unit_column": "elevator", "failed_column": "out_of_service", "restored_column": "back"}
+
+
 @pytest.mark.parametrize(
-    ("name", "first", "lengths"),
+    ("name", "options", "first", "lengths"),
     [
-        ("end-date-ignored", "2025-01-14 08:00", [74, 27, 4, 129]),
-        ("sap-headers", "2025-01-14 08:00", [74, 27, 4, 129]),
-        ("data-row-as-header", "2025-01-14 08:00", [4, 4]),
-        ("year-first-short", "2025-01-14 08:00", [2, 6, 24]),
-        ("zone-names", "2025-01-14 13:30", [1.75, 1.75]),
+        ("end-date-ignored", {"restored_column": "Resolution date + End time"}, "2025-01-14 08:00", [74, 27, 4, 129]),
+        ("sap-headers", SAP, "2025-01-14 08:00", [74, 27, 4, 129]),
+        ("data-row-as-header", LIFTS, "2025-01-14 08:00", [4, 4]),
+        ("year-first-short", {"time_format": "%y/%m/%d"}, "2025-01-14 08:00", [2, 6, 24]),
+        ("zone-names", {"time_zone": "America/New_York"}, "2025-01-14 13:30", [1.75, 1.75]),
     ],
 )
-def test_read_by_pasting_from_the_first_message(name, first, lengths):
+def test_the_first_message_asks_for_every_option_that_is_needed(name, options, first, lengths):
     path = LOGS / "small" / f"{name}.csv"
-    log = reliab.read_log(path, **proposed(path))
+    with pytest.raises(ValueError) as refusal:
+        reliab.read_log(path)
+    assert all(option in str(refusal.value) for option in options)
+    log = reliab.read_log(path, **options)
     assert log.failed_at[0] == pd.Timestamp(first) and hours(log) == lengths
 
 
-def test_the_message_lists_the_real_headers_with_a_value_each():
-    with pytest.raises(ValueError, match="'elevator': EL1\n  'reason': Inspection\n  'out_of_service': 2025-01-14"):
-        reliab.read_log(LOGS / "small" / "data-row-as-header.csv")
-
-
-def test_one_message_has_every_option_that_is_needed(tmp_path):
-    rows = ["Outages", "No;Lift $;Aus;Ein", ";;dd.mm.yyyy;dd.mm.yyyy", "1;A;14.01.2025;15.01.2025"]
-    rows += ["2;B;14.02.2025;16.02.2025", "3;A;31.02.2025;"]
-    (tmp_path / "log").write_text("\n".join(rows))
-    options = proposed(tmp_path / "log")
-    assert options == {
-        "failed_column": "Aus",
-        "restored_column": "Ein",
-        "unit_column": "Lift $",
-        "skip_bad_rows": "true",
-    }
-    assert hours(reliab.read_log(tmp_path / "log", **options)) == [24, 48]
+def test_a_question_gives_each_candidates_range_or_values(read):
+    rows = ["Outages", "No;Lift;Aus;Ein", ";;dd.mm.yyyy;dd.mm.yyyy", "1;A;14.02.2025;15.02.2025"]
+    with pytest.raises(ValueError) as refusal:
+        read("\n".join([*rows, "2;B;02.03.2025;16.03.2025", "3;A;31.01.2025;"]))
+    assert "began?\n  'Aus' runs from 31.01.2025 to 02.03.2025\n  'Ein' runs" in str(refusal.value)
+    assert "'Lift' has 2 different values, such as A, B" in str(refusal.value)
 
 
 def test_the_night_that_the_clocks_go_back():

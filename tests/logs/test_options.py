@@ -66,6 +66,10 @@ def test_earlier_dates_are_not_taken_for_those_of_the_ends(read):
     assert hours(read("\n".join(["Date,From,To,Last service", *rows]), unit_column="none")) == [2, 2, 2]
 
 
+def test_rows_that_are_left_out_raise_no_question(read):
+    assert len(read("Line,Start\nA,1\nA,2\nB,3\nB,4", keep="Line=A")) == 2
+
+
 def test_a_site_and_a_tag_make_one_unit(read):
     log = read("Site,Tag,Start\nNorth,P1,1\nSouth,P1,2", unit_column="Site + Tag")
     assert log.unit.tolist() == ["North P1", "South P1"]
@@ -93,8 +97,7 @@ def test_bad_rows_are_skipped_with_their_causes(read):
         (HEADER + "a,2025-03-04 13:30 AM,", {}, "13:30 AM is not a time of day"),
         (HEADER + "a,2025-03-04 24:30,", {}, "24:30 is not a time of day"),
         (HEADER + "a,2025-03-04 13:30+99:99,", {}, "99:99 is no time zone's offset"),
-        (HEADER + "a,2025-03-04 08:00-17:00,", {}, "looks like a start and an end"),
-        ("unit,Date,Shift\na,2025-03-04,08:00-12:00", {}, "looks like a start and an end"),
+        (HEADER + "a,2025-03-04 08:00-17:00,", {}, "If it is the end, give it a column of its own"),
         (HEADER + "a,2025-03-30 02:30,", {"time_zone": "Europe/Berlin"}, "skipped 2025-03-30 02:30"),
         (HEADER + "a,2025-01-30 02:30 EST,", {"time_zone": "Europe/Berlin"}, "on CET, and not on EST"),
         (HEADER + "a,1,2", {"time_zone": "Berlin"}, "time_zone must be a name"),
@@ -107,10 +110,7 @@ def test_bad_rows_are_skipped_with_their_causes(read):
         (HEADER + "a,1,2", {"keep": "a"}, "keep must be"),
         ("unit,start,Duration\na,2025-03-04 13:30,90", {}, "does not state its unit"),
         ("unit,start,Duration (h)\na,2025-03-04 13:30,-1", {}, "not negative"),
-        ("unit,Start,Back,Uhr\na,2025-03-04,2025-03-05 10:00,13:30", {}, r'\n  -p .*"Start \+ Uhr"$'),
         (HEADER + "a,unknown,two hours later\nb,1,2", {}, "1 row cannot be read"),
-        ("unit,Date,Start time,End time\na,2025-03-04,08:00,10", {}, 'restored_column "End time"'),
-        ("unit,start,back\na,1,2", {}, 'restored_column "back"'),
     ],
 )
 def test_refusals_name_their_cause(read, text, options, message):
@@ -123,21 +123,22 @@ def test_refusals_name_their_cause(read, text, options, message):
     [
         (HEADER + "a,45720.5,45721", {}, '-p time_format "excel"'),
         (HEADER + "a,1741095000,1741100400", {}, '-p time_format "unix"'),
-        ("unit,Date,Start,End\na,2025-03-04,8.5,10", {}, "dates under 'Date' are not used"),
-        ("unit,Start,End,Uhr\na,2025-03-04,2025-03-05 10:00,13:30", {}, '-p failed_column "Start + Uhr"'),
-        ("unit,Start,End,Duration\na,2025-03-04 08:00,,2 h", {}, "'End' is empty"),
+        ("unit,Date,Start,End\na,2025-03-04,8.5,10", {}, "numbers under 'Start', though 'Date' runs"),
+        ("unit,start,back\na,1,3", {}, "time down is unknown, though 'back' would give a mean of 2"),
+        ("unit,failed_at,hours\na,1,2", {}, "time down is unknown, though 'hours'"),
+        ("unit,Date,Start time,End time\na,2025-03-04,08:00,10", {}, "time down is unknown, though 'End time'"),
+        ("unit,Start,End,Uhr\na,2025-03-04,2025-03-05 10:00,13:30", {}, '-p failed_column "Start + ..."'),
+        ("unit,Start,End,Duration\na,2025-03-04 08:00,,2 h", {}, "time down is unknown, though 'Duration'"),
         ("unit,Date,From,To\na,2025-03-04,00:00,00:00", {}, "may mean a whole day"),
         ("unit,Start,End,Date\na,120,135,2025-03-04", {}, "and so 120 as 1:20"),
-        ("unit,Start date,Start time,End date,End time\na,2025-03-04,830,2025-03-05,11", {}, '"End date + End time"'),
-        ("unit,Date,Time,Downtime (h)\na,2025-03-04,8,2", {}, '-p failed_column "Date + Time"'),
-        ("unit,Start,End,Closed\na,2025-03-04,open,2025-03-05", {}, "and not 'End'"),
+        ("unit,Start date,Start time,End date,End time\na,2025-03-04,830,2025-03-05,11", {}, '"End date + ..."'),
+        ("unit,Date,Time,Downtime (h)\na,2025-03-04,8,2", {}, '-p failed_column "Date + ..."'),
         (HEADER + "P-1,1,2\nP1,3,4", {}, "'P-1' and 'P1'"),
-        (HEADER + "".join(f"T{i},{i},\n" for i in range(20)), {}, "numbers of tickets"),
-        ("Unit,Tag,Start\nNorth,P1,1\nNorth,P2,2", {}, "'Tag' would make 2"),
+        ("Unit,Tag,Start\nNorth,P1,1\nNorth,P2,2", {}, "Read 'Unit' as the unit, and not 'Tag'"),
         (HEADER + "a,2025-10-26 02:30,", {"time_zone": "Europe/Berlin"}, "the clocks repeat"),
         (HEADER + "a,2025-01-01 08:00,\na,2025-01-03,", {}, "read as midnight, in 1 row: row 3"),
         (HEADER + "a,2025-01-01 08:00,2025-01-01", {}, "given no length"),
-        ("unit,Date,From,To\na,2025-03-04,10:15,08:30", {}, "over 16 hours"),
+        ("unit,Date,From,To\na,2025-03-04,10:15,08:30", {}, "on the next day, in 1 row: row 2"),
         (HEADER + "a,1,2", {"keep": "unit=a|z"}, "No row has 'z'"),
         (HEADER + "a,1,2", {"time_zone": "UTC"}, "time_zone is not used"),
         (HEADER + "a,2025-01-01,", {"day_first": True}, "day_first is not used"),

@@ -219,6 +219,14 @@ def test_one_open_ticket_that_makes_the_mean_is_named_at_the_top():
     assert (found.fits["mean"]["gamma"], found.fits.cv["gamma"]) == close((200.7, 2.16), 0.005)
 
 
+def test_an_unknown_end_counts_as_a_failure_and_is_no_open_repair():
+    log = str(CASES.parent / "logs" / "cases" / "unknown-end.csv")
+    found = run(log=log, units=2, start="2025-01-01", end="2025-12-31")
+    assert (len(found.new), found.mean_down, found.at_risk) == (3, 13.25, 2 * 8760 - 26.5)
+    assert "0 still open. The end of 1 outage is unknown" in found.text and "placeholder" in found.top
+    assert run(log=log, units=2, start="2025-03-01", end="2025-03-31").at_risk == 2 * 744 - 24.5
+
+
 def test_a_fit_that_fails_is_left_out_and_said_to_be():
     with mock.patch.object(stats.gamma, "fit", side_effect=stats.FitError()):
         found = case("base")
@@ -279,7 +287,7 @@ def test_a_doubt_about_the_reading_ranks_between_large_and_small_ones(tmp_path):
     log = pd.read_csv(CASES / "base.csv").assign(Type=["Corrective", "Preventive"] * 15)
     for repeated, place in ((5, 1), (20, 0)):
         cautions = run_on(pd.concat([log, log.head(repeated)]), tmp_path).cautions
-        assert cautions[place].startswith("We merged") and "type of work" in cautions[1 - place]
+        assert cautions[place].startswith("We merged") and "whatever its 'Type'" in cautions[1 - place]
 
 
 def test_a_unit_that_is_slow_to_repair_is_named(tmp_path):

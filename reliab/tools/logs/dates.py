@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable
-from datetime import UTC, datetime, timedelta, timezone
+from datetime import UTC, datetime, time, timedelta, timezone
 from zoneinfo import ZoneInfo
 
 MONTHS = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"]
@@ -82,9 +82,7 @@ def is_day_first(dates: Iterable[tuple[str, re.Match[str]]]) -> bool | None:
 
 def as_datetime(found: re.Match[str], day_first: bool | None, zone: ZoneInfo | None = None, fold: int = 0) -> datetime:
     """It has a fixed offset if it states one, or if a zone is given. `fold` is 1 for an hour's second passing."""
-    moment = day_of(found, day_first)
-    if found["hour"]:
-        moment += _time_of_day(found)
+    moment = day_of(found, day_first) + time_of_day(found)
     name = found["zone"]
     if found["sign"] or name in GREENWICH:
         return moment.replace(tzinfo=_offset(found))
@@ -109,8 +107,8 @@ def day_of(found: re.Match[str], day_first: bool | None) -> datetime:
     return datetime(century + int(year), int(month) if month.isdigit() else MONTHS.index(month[:3]) + 1, int(day))
 
 
-def _time_of_day(found: re.Match[str]) -> timedelta:
-    hour, minute, half = int(found["hour"]), int(found["minute"]), found["half"]
+def time_of_day(found: re.Match[str]) -> timedelta:
+    hour, minute, half = int(found["hour"] or 0), int(found["minute"] or 0), found["half"]
     second = float((found["second"] or "0").replace(",", "."))
     if minute > 59 or second >= 60 or (hour, minute, second) > (24, 0, 0) or (half == "a" and hour > 12):
         raise ValueError(f"{found.string[found.start('hour') :].upper()} is not a time of day")
@@ -133,7 +131,9 @@ def _offset(found: re.Match[str]) -> timezone:
 def _in_zone(moment: datetime, zone: ZoneInfo, name: str | None, fold: int) -> datetime:
     first, second = moment.replace(tzinfo=zone), moment.replace(tzinfo=zone, fold=1)
     if first.timestamp() > second.timestamp():
-        raise ValueError(f"the clocks of {zone} skipped {moment:%Y-%m-%d %H:%M}")
+        if moment.time() != time():
+            raise ValueError(f"the clocks of {zone} skipped {moment:%Y-%m-%d %H:%M}")
+        second = first  # a day whose midnight was skipped starts at the moment of the change
     local = second if fold else first
     if name:
         named = [each for each in (first, second) if each.tzname() == name.upper()]

@@ -15,9 +15,10 @@ EVENT = "(?:(?:failure|fault|outage|incident|event|down ?time|down|malfunction|b
 WHEN = "(?:date and time|date ?/? ?time|time ?stamp|date|time|at|on)"
 FORM = "(?: utc| gmt| local| hhmm| (?:dd|mm|yy)[-a-z/. ]*)?"
 BEGINS = "fail(?:ed|ure)?|fault|breakdown|down(?: since| from)?|start(?:ed)?|begin|from|opened|reported|occurred"
-ENDS = "restored|restoration|repair(?:ed)?|fixed|resolved|recover(?:ed|y)|up|end(?:ed)?|to|closed|finish(?:ed)?"
+ENDS = "restored|restoration|repair(?:ed)?|fixed|resolved|recover(?:ed|y)|up|end(?:ed)?|to|finish(?:ed)?"
 ENDS += "|complet(?:ed|ion)|(?:back in|return(?:ed)? to) service"
 TIME_DOWN = "duration|downtime|timedown"
+SERIAL = "(id|no|number|code)$"  # "Downtime ID" is no duration
 TIMES = ("failed_at", "restored_at")
 HEADERS = Vocabulary(
     {"unit": str} | dict.fromkeys(TIMES, Parameter("", "", "time")),
@@ -26,6 +27,7 @@ HEADERS = Vocabulary(
         (f"(?:{GROUP_OR_PART}){LABEL}|functional location", "unit", ""),
         (f"(?!repair |work )(?:{WHEN} (?:of )?)?{EVENT}(?:{BEGINS})(?: {WHEN})?{FORM}", "failed_at", ""),
         (f"(?!(?:repair|up|recovery) time)(?:{WHEN} (?:of )?)?{EVENT}(?:{ENDS})(?: {WHEN})?{FORM}", "restored_at", ""),
+        (f"(?:{WHEN} (?:of )?)?{EVENT}closed(?: {WHEN})?{FORM}", "restored_at", ""),  # a ticket may outlast its repair
         (f"date(?: ?/? ?time)?{FORM}", "failed_at", ""),
     ],
 )
@@ -80,10 +82,11 @@ def with_name(name: str, fields: list[Field]) -> list[Field]:
 
 
 def is_duration(field: Field) -> bool:
-    return bool(re.search(f"{TIME_DOWN}|ttr|repairtime|timetorepair|elapsed", squeezed(field.header)))
+    name = squeezed(field.header)
+    return bool(re.search(f"{TIME_DOWN}|ttr|repairtime|timetorepair|elapsed", name)) and not re.search(SERIAL, name)
 
 
-def is_named_like_a_clock(field: Field) -> bool:
+def names_a_clock(field: Field) -> bool:
     name = squeezed(field.header)
     is_usual = name == "time" or bool(HEADERS.column(field.header))
     return is_usual and bool(re.search("time|^(start|begin|from|end|finish|to)$", name)) and not is_duration(field)

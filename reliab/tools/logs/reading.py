@@ -11,11 +11,13 @@ from typing import Any
 import pandas as pd
 
 from reliab.markov.remarks import Note, remark
-from reliab.tools.logs.columns import Columns, choose, possible_durations
+from reliab.tools.logs.checks import check_ends, check_units
+from reliab.tools.logs.columns import Columns, choose, is_date_alone
 from reliab.tools.logs.faults import FaultReader, in_utc
 from reliab.tools.logs.findings import Findings
 from reliab.tools.logs.headers import HEADERS, TIMES, spelt
-from reliab.tools.logs.rows import Fault, about_unused, joined_at_midnight, kept, lay_end_to_end, merge_spellings
+from reliab.tools.logs.questions import ask, ask_for_times, refusal
+from reliab.tools.logs.rows import Fault, joined, kept, lay_end_to_end, look_for_other_work, merge_spellings
 from reliab.tools.logs.table import fields_of, find_header
 from reliab.tools.logs.times import Times, zone_named
 from reliab.tools.sheets.decoding import counted, read_bytes
@@ -42,8 +44,8 @@ def read_log(
 ) -> pd.DataFrame:
     """Read a failure log, with a row for each failure, from a CSV file or a workbook.
 
-    Whatever is not given is found from the file where that is safe. Otherwise the error lists the file's columns,
-    and the options to add.
+    A column that is not named is found by a usual header. Otherwise the error lists the columns that could be it,
+    and the option that names one.
 
     Parameters
     ----------
@@ -69,11 +71,13 @@ def read_log(
     -------
     pandas.DataFrame
         `unit`, `failed_at` and `restored_at`, in order of time. The times are numbers or timestamps, which are in UTC
-        if a zone was stated or given. A missing end is an open repair. `attrs` says how the file was read:
+        if a zone was stated or given. A missing end is an open repair, unless it is unknown. `attrs` says how the file
+        was read:
 
         - `columns`, the headers used, and `examples`, a few rows as typed and as understood;
         - `left_out`, sentences on what was left out or merged, and `cautions`, on what is in doubt;
         - `has_ends`, which is False if no row has an end, so that time down is unknown;
+        - `unknown_ends`, the index of each failure whose end is a placeholder, such as "Unknown";
         - `dates_only`, which is True if the failures, or the ends, have no time of day;
         - `time_unit` as the headers state it, `day_first`, `time_format` and `time_zone`.
 
@@ -94,14 +98,14 @@ def read_log(
        unit           failed_at         restored_at
     0  East 2025-03-04 23:30:00 2025-03-05 01:00:00
     """
-    said = {
+    options = {
         "unit_column": unit_column,
         "failed_column": failed_column,
         "restored_column": restored_column,
         "duration_column": duration_column,
     }
-    said = {name: None if text is None else str(text) for name, text in said.items()}
-    headers = [header for text in said.values() if text for header in text.split(" + ")]
+    said = {name: str(text) for name, text in options.items() if text not in (None, "")}
+    headers = [header for text in said.values() for header in text.split(" + ")]
     table = read_sheet(Path(path), HEADERS, encoding, sheet, partial(find_header, named=headers))
     if encoding and re.match(ZIP + b"|" + OLE, read_bytes(Path(path))):
         remark(f"encoding is not used, since {table.name} is a workbook", Note)
@@ -114,27 +118,38 @@ def read_log(
     fields = fields_of(table)
     try:
         rows = kept(table, fields, keep, findings)
-        columns = choose(fields, rows, said, findings)
-        findings.cautions += about_unused(rows, fields, columns, keep)
-        times.settle(rows, columns, findings)
-        reader = FaultReader(table, columns, times, findings)
-        faults = reader.read(rows, skip_bad_rows)
-        for rival in possible_durations(fields, columns) if columns.restored_at else []:
-            reader.compare(faults, rival)
+        fields = fields_of(replace(table, rows=rows)) if keep else fields
+        columns = choose(fields, said, findings)
+        ask(fields, columns, said, findings)
+        if not keep:
+            look_for_other_work(rows, fields, columns, findings)
+        if columns.failed_at:
+            times.settle(rows, columns, findings)
+            reader = FaultReader(table, columns, times, findings)
+            faults = reader.read(rows, skip_bad_rows)
+            if not all(fault.is_end_unknown for fault in faults):
+                check_ends(reader, faults, fields, said)
+            elif findings.stops or times.time_format:  # no row fits, so the end may be the wrong column
+                ask_for_times(fields, columns, said, findings)
     except ValueError as error:
-        findings.stop(str(error))
+        findings.stops.append(str(error))
     if findings.stops:
-        raise ValueError(findings.refusal(table.name, [field.shown() for field in fields]))
+        raise ValueError(refusal(table.name, fields, findings))
     if not faults:
         raise ValueError(_no_failures(table))
 
     if hidden := sum(fault.where in table.hidden for fault in faults):
         findings.cautions.append(
-            f"The sheet hides {counted(hidden)}, but hidden rows count as failures too. To choose rows, give keep."
+            f"The sheet hides {counted(hidden)} of {len(faults):,}, which count as failures all the same. "
+            "To choose rows, give keep."
         )
+    merge_spellings(faults, findings)
+    check_units(faults, fields, columns, findings)
     log = _as_frame(faults, columns, times, findings)
     for sentence in findings.left_out:
         remark(f"{table.name}: {sentence}", Note)
+    for sentence in findings.notes:
+        remark(sentence, Note)
     for sentence in findings.cautions:
         remark(sentence, UserWarning)
     return log
@@ -159,29 +174,31 @@ def _as_frame(faults: list[Fault], columns: Columns, times: Times, findings: Fin
     ends = [fault.restored_at for fault in faults if fault.restored_at is not None]
     dates_only = is_dated and _are_dates(starts)
     if is_dated and ends and columns.restored_at and not columns.has_end_of_day_only:
-        dates_only = dates_only or _are_dates(ends) or columns.has_dates_for_ends
+        dates_only = dates_only or _are_dates(ends) or is_date_alone(columns.restored_at)
     zone = str(times.zone or "UTC") if is_dated and starts[0].tzinfo else None
     if times.zone and not is_dated:
         remark("time_zone is not used, since the log's times are numbers", Note)
 
-    merge_spellings(faults, findings)
     if dates_only and columns.duration:
         lay_end_to_end(faults, findings)
     step = max(1, len(faults) // EXAMPLES)
     examples = [_example(fault, columns) for fault in faults[::step][:EXAMPLES]]
     if is_dated and not dates_only:
-        faults = joined_at_midnight(faults, findings)
-    log = pd.DataFrame({"unit": [fault.unit for fault in faults]})
+        is_hourly = any(field.hours_in_a_whole_number == 1 for field in columns.failed_at[1:])
+        faults = joined(faults, not is_hourly, findings)
+    log = pd.DataFrame({"unit": [fault.unit for fault in faults], "unknown": [x.is_end_unknown for x in faults]})
     for name in TIMES:
         moments = pd.Series([in_utc(getattr(fault, name)) for fault in faults])
         log[name] = moments.astype("datetime64[us]" if is_dated else "float64")
     log = log.sort_values([*TIMES, "unit"], ignore_index=True)
+    is_unknown = log.pop("unknown")
     log.attrs = {
         "time_unit": columns.time_unit(),
         "day_first": times.day_first,
         "time_format": times.time_format,
         "time_zone": zone,
         "has_ends": bool(ends),
+        "unknown_ends": log.index[is_unknown].tolist(),
         "dates_only": dates_only,
         "columns": {name: spelt(fields) for name, fields in vars(columns).items()},
         "examples": examples,
@@ -201,7 +218,7 @@ def _example(fault: Fault, columns: Columns) -> dict[str, str]:
         "typed": " | ".join(field.typed(fault.row) for field in columns.used),
         "unit": fault.unit,
         "failed_at": _shown(fault.failed_at),
-        "restored_at": _shown(fault.restored_at),
+        "restored_at": "unknown" if fault.is_end_unknown else _shown(fault.restored_at),
     }
 
 

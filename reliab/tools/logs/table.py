@@ -3,10 +3,10 @@
 import re
 from collections import Counter
 from collections.abc import Collection
-from dataclasses import dataclass
-from datetime import date, time
+from contextlib import suppress
+from dataclasses import dataclass, field
+from datetime import date, datetime, time
 from functools import cached_property
-from itertools import islice
 from typing import Any
 
 from reliab.tools.logs import dates
@@ -32,7 +32,8 @@ class Field:
 
     place: int
     header: str
-    sample: list[Any]
+    sample: list[Any] = field(compare=False)
+    cells: list[Any] = field(compare=False)  # all that are filled
     kind: str  # date, clock, length, number, text or empty
 
     @cached_property
@@ -40,9 +41,21 @@ class Field:
         texts = (dates.spelt_out(cell) or str(cell) for cell in self.sample)
         return any(re.search(r"\d:\d", MIDNIGHT.sub("", text)) for text in texts)
 
+    @cached_property
+    def values(self) -> Counter[str]:
+        return Counter(map(as_text, self.cells))
+
     @property
-    def has_digits(self) -> bool:
-        return bool(re.search(r"\d", str(self.sample)))
+    def may_need_a_format(self) -> bool:
+        """Whether it holds text that could be times, in a spelling that we do not know."""
+        timelike = [cell for cell in self.sample if re.search(r"\d{4}|\d\D+\d", str(cell))]
+        return self.kind == "text" and len(timelike) > len(self.sample) / 2
+
+    @property
+    def has_varied_clocks(self) -> bool:
+        """A shift has one time throughout, or is a span such as 06:00-14:00."""
+        is_constant = len(self.values) == 1 < len(self.cells)
+        return not is_constant and not any("-" in str(cell) for cell in self.sample)
 
     @property
     def has_leading_zeros(self) -> bool:
@@ -67,20 +80,40 @@ class Field:
     def typed(self, row: list[Any]) -> str:
         return "" if self.place >= len(row) or row[self.place] is None else as_text(row[self.place])
 
-    def shown(self) -> str:
-        value = " ".join(as_text(self.sample[0]).split())[:40] if self.sample else "(empty)"
-        return f"{self.header!r}: {value}"
+    def as_names(self) -> str:
+        few = ", ".join(" ".join(value.split())[:30] for value, _ in self.values.most_common(3))
+        return f"{self.header!r} has {len(self.values):,} different values, such as {few}"
+
+    def as_times(self) -> str:
+        """Its range. Dates are put in order with the day first, unless more of them can be read the other way."""
+        orders: list[dict[str, Any]] = [{}, {}]
+        for text in self.values:
+            for order, day_first in zip(orders, (True, False), strict=True):
+                with suppress(ValueError):
+                    order[text] = _rank(text, day_first)
+        ranks = max(orders, key=len)
+        if not ranks:
+            return f"{self.header!r} holds such as {as_text(self.sample[0])[:40]}"
+        return f"{self.header!r} runs from {min(ranks, key=ranks.__getitem__)} to {max(ranks, key=ranks.__getitem__)}"
 
 
 def fields_of(table: Sheet) -> list[Field]:
     fields = []
     for place, header in enumerate(table.headers):
-        cells = (_filled(row, place) for _, row in table.rows)
-        sample = list(islice((cell for cell in cells if cell is not None), SAMPLE))
-        kinds = Counter(map(kind_of_cell, sample))
-        kinds["text"] //= 2  # a few words among times are bad rows, and do not make it a column of words
-        fields.append(Field(place, header, sample, max(kinds, key=kinds.__getitem__) if sample else "empty"))
+        cells = [cell for _, row in table.rows if (cell := _filled(row, place)) is not None]
+        sample = cells[:SAMPLE]
+        figures = [cell for cell in sample if not is_placeholder(cell)]
+        kinds = Counter(map(kind_of_cell, figures))
+        # A few words among times do not make it a column of words, however often each is repeated.
+        kinds["text"] = (kinds["text"] + len(set(filter(is_placeholder, sample)))) // 2
+        kind = max(kinds, key=kinds.__getitem__) if sample else "empty"
+        fields.append(Field(place, header, sample if kind == "text" else figures, cells, kind))
     return fields
+
+
+def is_placeholder(cell: Any) -> bool:
+    """Whether a cell is filled, yet cannot hold a time, since it has no digit."""
+    return cell is not None and not re.search(r"\d", str(cell))
 
 
 def kind_of_cell(cell: Any) -> str:
@@ -115,6 +148,12 @@ def find_header(grid: Grid, known: Vocabulary, named: Collection[str]) -> tuple[
             candidates.append((max(score, 1), kinds["text"], -place))
     score, _, place = max(candidates, default=(0, 0, 0))
     return score, True, -place
+
+
+def _rank(text: str, day_first: bool) -> float:
+    if found := dates.matched(text) or dates.matched(f"2000-01-01 {text}"):
+        return (dates.day_of(found, day_first) + dates.time_of_day(found) - datetime.min).total_seconds()
+    return float(text.replace(",", "."))
 
 
 def _filled(row: list[Any], place: int) -> Any:

@@ -11,7 +11,7 @@ from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 from reliab.markov.remarks import Note, remark
 from reliab.tools.logs import dates
 from reliab.tools.logs.columns import Columns
-from reliab.tools.logs.findings import Findings, option
+from reliab.tools.logs.findings import BLANK, Findings, option
 from reliab.tools.logs.headers import stated_unit
 from reliab.tools.logs.table import AMOUNT, Field, is_length
 from reliab.tools.sheets.decoding import counted
@@ -21,15 +21,6 @@ from reliab.tools.sheets.values import DecimalMark, decimal_mark, is_numeric, nu
 
 # The counts that would be dates from 1990 to 2050.
 LIKELY_COUNTS = {"excel": (32_874, 54_789), "unix": (6.3e8, 2.53e9), "unix-ms": (6.3e11, 2.53e12)}
-# Only to propose a time_zone: such a name may mean something else in another country.
-USUAL_ZONES = {
-    "e[sd]t": "America/New_York",
-    "c[sd]t": "America/Chicago",
-    "m[sd]t": "America/Denver",
-    "p[sd]t": "America/Los_Angeles",
-    "ces?t": "Europe/Berlin",
-    "bst": "Europe/London",
-}
 BARE_CLOCK = re.compile(r"\d+:\d\d")  # hours and minutes, or minutes and seconds
 SURELY_SWAPPED = 5  # so many days fall on the 12th or before, by chance, about once in a hundred times
 
@@ -51,7 +42,7 @@ class Times:
         lengths = [field.cell(row) for _, row in rows for field in columns.duration]
         self.mark = decimal_mark([*cells, *lengths], self.mark)
         if self.time_format:
-            self._check_format(cells, findings)
+            self._check_format(cells)
             return
         self.is_compact = sum(bool(dates.spelt_out(cell)) for cell in cells) > 0.9 * len(cells)
         if fields[0].kind == "number" and not columns.time_unit():
@@ -64,16 +55,15 @@ class Times:
             remark("day_first is not used, since no date in the log begins with a day and a month as numbers", Note)
         if self.day_first is None and (form := re.search("(?i)(dd).mm.yy|mm.dd.yy", fields[0].header)):
             self.day_first = bool(form[1])
-        self._look_at_short_years([match for _, match in found], findings)
-        if self.day_first is None and not self.time_format:
+        self._look_at_short_years([match for _, match in found])
+        if self.day_first is None:
             try:
                 self.day_first = dates.is_day_first(written)
             except ValueError as error:
-                findings.stop(str(error))
+                findings.stops.append(str(error))
                 self.day_first = True
         stored = {(cell.month, cell.day) for cell in cells if isinstance(cell, date)}
         self._look_for_swaps(stored, [match for _, match in written], findings)
-        self._look_at_zones([match for row in rows[:1000] if (match := self._match(row[1], columns))], findings)
 
     def text(self, row: list[Any], fields: list[Field]) -> Any:
         """A time as one text that `moment` can read, or else its cell as it is."""
@@ -100,12 +90,6 @@ class Times:
         if isinstance(cell, date):
             return str(cell).removesuffix(" 00:00:00") if fields[1:] else str(cell)
         return cell
-
-    def is_repeated(self, moment: Any) -> bool:
-        """Whether the zone's clocks showed this time twice."""
-        if not self.zone or not isinstance(moment, datetime):
-            return False
-        return self.zone.utcoffset(moment) != self.zone.utcoffset(moment.replace(fold=1))
 
     def moment(self, text: Any, fold: int = 0) -> Any:
         if isinstance(text, str) and (found := dates.matched(text)):
@@ -135,13 +119,7 @@ class Times:
             raise ValueError("the time and the duration must both have a unit: write it after the header, as [h]")
         return float(sum(amount * _ratio(own, unit) if own else amount for amount, own in parts))
 
-    def _match(self, row: list[Any], columns: Columns) -> re.Match[str] | None:
-        try:
-            return dates.matched(str(self.text(row, columns.failed_at)))
-        except (ValueError, OverflowError):  # it will be listed among the bad rows
-            return None
-
-    def _check_format(self, cells: dict[Any, str], findings: Findings) -> None:
+    def _check_format(self, cells: dict[Any, str]) -> None:
         if self.time_format not in dates.COUNTS and "%" not in str(self.time_format):
             raise ValueError(
                 f"time_format must be excel, unix, unix-ms or a pattern such as %d/%m/%Y, not {self.time_format!r}."
@@ -171,7 +149,7 @@ class Times:
                     f"add {option('time_format', name)}."
                 )
 
-    def _look_at_short_years(self, found: list[re.Match[str]], findings: Findings) -> None:
+    def _look_at_short_years(self, found: list[re.Match[str]]) -> None:
         short = [match for match in found if len(match["a"]) == len(match["c"]) == 2]
         if not short:
             return
@@ -181,11 +159,11 @@ class Times:
         )
         if is_year_first and self.day_first is None and short[0]["b"].isdigit():
             gap = short[0].string[short[0].end("a") : short[0].start("b")]
-            self.time_format = gap.join(["%y", "%m", "%d"])
-            reason = f"The year of {short[0][0]} seems to come first. If it comes last, add -p day_first true instead."
-            findings.stop(reason, time_format=self.time_format)
-        else:
-            remark(f"the log has years of two digits: the last number of {short[0][0]} was taken for its year", Note)
+            raise ValueError(
+                f"The year of {short[0][0]} could come first or last. If it comes first, add "
+                f"{option('time_format', gap.join(['%y', '%m', '%d']))}, and if it comes last, -p day_first true."
+            )
+        remark(f"the log has years of two digits: the last number of {short[0][0]} was taken for its year", Note)
 
     def _look_for_swaps(self, stored: set[tuple[int, int]], written: list[re.Match[str]], findings: Findings) -> None:
         """A spreadsheet that expects the other order converts the days up to the 12th wrongly, and leaves the rest."""
@@ -197,27 +175,9 @@ class Times:
         self.is_swapped = len(swappable) >= SURELY_SWAPPED
         outcome = "They were swapped back" if self.is_swapped else "Too few show it, so they were read as stored"
         findings.cautions.append(
-            "The spreadsheet seems to have swapped day and month in the dates up to the 12th, since it left all the "
-            f"later ones as text. {outcome}: check them against the source."
+            f"The spreadsheet seems to have swapped day and month on {counted(len(swappable), 'day')} up to the 12th, "
+            f"since it left all the later ones as text. {outcome}: check them against the source."
         )
-
-    def _look_at_zones(self, found: list[re.Match[str]], findings: Findings) -> None:
-        names = [match["zone"] for match in found if match["zone"] and not match["sign"]]
-        for pattern, zone in USUAL_ZONES.items():
-            if not self.zone and (name := next((name for name in names if re.fullmatch(pattern, name)), None)):
-                self.zone = ZoneInfo(zone)
-                findings.stop(f"{name.upper()} does not name one time zone for certain.", time_zone=zone)
-        spans = [
-            match
-            for match in found
-            if match["sign"] == "-" and match["odd"] and not (match["second"] or match["zone"] or match["gap"] == "t")
-            if int(match["offset"]) > int(match["hour"])
-        ]
-        if len(spans) > len(found) / 2:
-            findings.stop(
-                f"In {counted(len(spans))}, such as {spans[0][0]}, the time looks like a start and an end. Give each a "
-                "column of its own. If the second is an offset from UTC, give a time_format that ends in %z."
-            )
 
 
 def zone_named(name: str | None) -> ZoneInfo | None:
@@ -227,17 +187,17 @@ def zone_named(name: str | None) -> ZoneInfo | None:
         raise ValueError(f"time_zone must be a name such as Europe/Berlin or America/Chicago, not {name!r}") from None
 
 
-def duration_unit(columns: Columns, findings: Findings) -> str:
+def duration_unit(columns: Columns) -> str:
     """The unit of the bare numbers in a column of durations, and of the first number in one such as 14:32."""
     field = columns.duration[0]
     unit, texts = stated_unit(field), list(map(str, field.sample))
     if unit == "min" and ":" in field.header and texts and all(re.fullmatch(r".+:\d\d:00", text) for text in texts):
-        findings.stop(
+        raise ValueError(
             f"{field.header!r} holds {texts[0]}, as if a spreadsheet took minutes for hours. Store the column as text, "
             "or write [h] after the header if they are hours."
         )
     if re.search(r"(?i)\bd(d|ays?)?:h", field.header) and field.kind != "number" and not any(map(AMOUNT.match, texts)):
-        findings.stop(f"The days under {field.header!r} would be taken for hours. Write them as in 3 days, 6:38.")
+        raise ValueError(f"The days under {field.header!r} would be taken for hours. Write them as in 3 days, 6:38.")
     if any(map(BARE_CLOCK.fullmatch, texts)) and not any(map(AMOUNT.match, texts)):
         is_known, choices = unit_of(unit) in (unit_of("h"), unit_of("min")), "[h] for h:mm, or [min] for mm:ss"
     else:
@@ -245,11 +205,10 @@ def duration_unit(columns: Columns, findings: Findings) -> str:
         choices = "[s], [min], [h] or [days]"
     if is_known:
         return unit or columns.time_unit()
-    findings.stop(
-        f"{field.header!r} does not state its unit. Write it after the header: {choices}.",
-        duration_column=f"{field.header} [UNIT]",
+    raise ValueError(
+        f"{field.header!r} does not state its unit. Fill in {choices}: "
+        f"{option('duration_column', f'{field.header} [{BLANK}]')}."
     )
-    return "h"
 
 
 @cache

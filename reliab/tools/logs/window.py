@@ -70,7 +70,7 @@ def in_window(log: pd.DataFrame, start: Any, end: Any, time_unit: str | None) ->
     is_late = log["failed_at"] >= closing if is_whole_day else log["failed_at"] > closing
     is_early = log["failed_at"] < opening
     if log.attrs.get("has_ends", True):  # or else nothing says that an earlier fault was still under way
-        is_early &= log["restored_at"] <= opening
+        is_early &= (log["restored_at"] <= opening) | log.index.isin(log.attrs.get("unknown_ends", []))
     is_inside = ~is_late & ~is_early
     if not is_inside.any():
         raise ValueError(f"none of the log's faults lies in the window {span}")

@@ -1,0 +1,78 @@
+"""What a log leaves open is asked: the columns that could answer are listed by their cells, and none is chosen."""
+
+from collections.abc import Collection
+
+from reliab.tools.logs.columns import Columns, is_date_alone
+from reliab.tools.logs.findings import Findings, option
+from reliab.tools.logs.headers import names_a_clock
+from reliab.tools.logs.table import Field
+from reliab.tools.sheets.decoding import listed
+
+MOST_LISTED = 30
+
+
+def ask(fields: list[Field], columns: Columns, said: Collection[str], findings: Findings) -> None:
+    if not columns.failed_at:
+        ask_for_times(fields, columns, said, findings)
+    else:
+        _ask_about_unused_times(fields, columns, said, findings)
+    if columns.unit or "unit_column" in said or not (names := columns.unused_names(fields)):
+        return
+    if findings.stops or any(len(field.values) < len(field.cells) for field in names):
+        how = f'{option("unit_column")}, where " + " joins two headers and "none" means one machine'
+        findings.stops.append(_question("names the unit", [field.as_names() for field in names], how))
+    else:
+        findings.cautions.append(
+            f"The log was read as one machine, though {listed([field.as_names() for field in names], 2, '; ')}. "
+            f'If a column names the unit, add {option("unit_column")}, and otherwise give "none".'
+        )
+
+
+def refusal(name: str, fields: list[Field], findings: Findings) -> str:
+    headers = f"Its headers are {listed([repr(field.header) for field in fields], 60)}."
+    lines = [f"{name} cannot be read as it is.", *findings.stops, *findings.cautions, *findings.notes, headers]
+    return "\n".join([*lines, "In Python, each -p option is a keyword of read_log."])
+
+
+def _question(what: str, candidates: list[str], how: str) -> str:
+    return f"Which column {what}?\n  " + listed(candidates, MOST_LISTED, "\n  ") + f"\n  Add {how}."
+
+
+def ask_for_times(fields: list[Field], columns: Columns, said: Collection[str], findings: Findings) -> None:
+    """Ask for the start if it is missing, and for the end unless the user has named it."""
+    free = Columns(columns.unit, columns.failed_at, [], [])
+    days = free.others(fields, "date") + [field for field in free.others(fields, "text") if field.may_need_a_format]
+    numbers = [field for field in free.others(fields, "number") if field.could_hold_days or not days]
+    times = sorted(days + numbers + free.unused_clocks(fields), key=lambda field: field.place)
+    if not columns.failed_at and not days + numbers:
+        raise ValueError(
+            "It lists no failures: no column has dates or numbers that could say when they happened. "
+            "If the file has no row of headers, add one."
+        )
+    if not columns.failed_at:
+        how = f'{option("failed_column")}, where " + " joins a date and a time of day'
+        findings.stops.append(_question("says when each failure began", [field.as_times() for field in times], how))
+    ends = times + [field for field in free.unused_lengths(fields) if field not in times]
+    has_choice = bool(ends if columns.failed_at else ends[1:])
+    if has_choice and "restored_column" not in said and "duration_column" not in said:
+        how = f'{option("restored_column")}, which may be "none", or {option("duration_column")} for a time down'
+        findings.stops.append(_question("says when it ended", [field.as_times() for field in ends], how))
+
+
+def _ask_about_unused_times(fields: list[Field], columns: Columns, said: Collection[str], findings: Findings) -> None:
+    """A time that was read may be only a part of one: a date beside unused clocks, or hours beside unused dates."""
+    clocks = [field for field in columns.unused_clocks(fields) if field.has_varied_clocks]
+    clocks += [field for field in columns.others(fields, "number") if names_a_clock(field)]
+    bare = {name: times[0].header for name, times in columns.times.items() if is_date_alone(times)}
+    if clocks and bare:
+        findings.cautions.append(
+            f"Every time under {' and '.join(map(repr, bare.values()))} was read as midnight, though "
+            f"{listed([field.as_times() for field in clocks], 2, ' and ')}. To add a time of day, give "
+            f"{' or '.join(option(name, f'{header} + ...') for name, header in bare.items())}."
+        )
+    start, days = columns.failed_at[0], columns.others(fields, "date")
+    if days and start.kind == "number" and "failed_column" not in said and not columns.time_unit():
+        findings.cautions.append(
+            f"The times are the numbers under {start.header!r}, though {days[0].as_times()}. "
+            f"To use dates, add {option('failed_column')}."
+        )
