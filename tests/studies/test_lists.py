@@ -72,6 +72,13 @@ def test_what_is_counted_does_not_change_a_unit():
     assert round(8760 * plant.availability() / plant.mean_up_time(), 3) == 0.706
 
 
+def test_a_column_of_fractions_under_a_percent_sign_can_be_read_as_it_is(file):
+    path = file("mtbf,mttr,spares,Switch failure (%)\n9,1,1,0.9")
+    assert "switch_failure_prob=___ [-]" in read(path)[1][0]
+    groups, said = read(path, columns="switch_failure_prob=Switch failure (%) [-]")
+    assert groups["row 2"].fleet.switch_failure_prob == 0.9 and not said
+
+
 def test_not_applicable_is_an_empty_cell(file):
     groups, _ = read(file("mtbf,mttr,spares,common_cause_fraction,policy,caution\n9,1,n/a,N/A,-,n/a"))
     assert hours_down(groups) == close(876) and not groups.rows["row 2"].caution

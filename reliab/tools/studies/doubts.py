@@ -61,7 +61,8 @@ def say_how_read(name: str, fields: Sequence[Field], known: Vocabulary, shared: 
         elif column.name == "spares" and re.search("(?i)hot|warm", header) and "spare_failure_rate" not in in_force:
             _warn(f"the spares under {header!r} cannot fail while they wait unless spare_failure_rate is given")
         elif column.unit == "%" and any(re.fullmatch(LIKE_A_FRACTION, str(cell)) for cell in cells):
-            _warn(f"{header!r} is in percent, so a value such as 0.99 there is read as 0.99%")
+            as_is = offer(column.name, unit="-")
+            _warn(f"{header!r} is in percent, so 0.99 there is read as 0.99%. To read fractions, give {as_is}")
         elif column.synonym and header.lower() == "afr" and any(re.fullmatch(r"[1-9][\d.,]*", str(x)) for x in cells):
             _warn(
                 f"{header!r} is read as failures a year. If it is in percent, give {offer(column.name, unit='%/year')}"
@@ -69,13 +70,17 @@ def say_how_read(name: str, fields: Sequence[Field], known: Vocabulary, shared: 
 
 
 def warn_of_unused(
-    unused: Iterable[Field], used: Mapping[str, Field], known: Vocabulary, assumed: Mapping[str, str]
+    unused: Iterable[Field],
+    used: Mapping[str, Field],
+    known: Vocabulary,
+    given: Collection[str],
+    assumed: Mapping[str, str],
 ) -> None:
     """Warn of a column whose header or cells suggest that it was meant to be used. Other numbers get a note.
 
-    `assumed` has the counts that some row left out, with what was taken in their place.
+    `given` has the names that have a value, and `assumed` what was taken for the counts that some row left out.
     """
-    absent = {squeezed(name) for name in known.expected.keys() - known.rivals(used) - {*used, "name"}}
+    absent = {squeezed(name) for name in known.expected.keys() - known.rivals(given) - {*given, "name"}}
     counts, others = [], []
     for field in unused:
         has_numbers, meaning = field.could_hold("rate"), known.column(field.header)
@@ -107,8 +112,8 @@ def warn_of_unused(
             f"the numbers under {listed(counts, 3)} are not used, while {' and '.join(assumed.values())}. "
             f"If one of them says otherwise, give {offer(*assumed)}"
         )
-    if others:  # nothing is known of what a user's own notebook could make of them
-        category = Note if known.ways else UserWarning
+    if others:  # outside a study, any number could be meant for a parameter that took its default
+        category = UserWarning if absent and not (assumed or "policy" in given) else Note
         remark(f"the numbers under {listed(others, 5)} are not used: {ANY_COLUMN}", category)
 
 

@@ -55,8 +55,8 @@ def read_scenarios(
     """Read a scenario file as a System for each row, all in one unit of time, as `Plant` takes them.
 
     A row with no policy is taken as "always-on", and one with no number of units as a single unit. A row that counted
-    no failures takes the upper limit of its failure rate. A row that is the total of the others is left out.
-    Each of these gives a note or a warning, as does a row's `caution`.
+    no failures takes the upper limit of its failure rate, and one that is the total of the others is left out. Each
+    of these gives a note or a warning, as does a row's `caution`.
 
     Parameters
     ----------

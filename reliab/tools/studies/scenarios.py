@@ -65,7 +65,8 @@ class Table(Generic[Checked]):
             doubts.warn_of_mixed_units({row.where: study for row, study in studies})
         assumed = doubts.assumed_counts((row.values, study) for row, study in studies)
         unused = [field for name, field in self.unused.items() if name != naming]
-        doubts.warn_of_unused(unused, self.used, self.known, assumed)
+        given = {*self.used, *(name for row in self.scenarios for name in row.values)}
+        doubts.warn_of_unused(unused, self.used, self.known, given, assumed)
 
 
 def read_table(path: Path, known: Vocabulary, encoding: str | None, tab: str | None) -> Sheet:
