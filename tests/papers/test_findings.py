@@ -109,10 +109,10 @@ def test_only_a_default_that_weighs_is_a_caution(shown):
 
 
 def test_the_opening_names_the_unit_and_one_more_spare(shown):
-    nb.Lesson({"mission_time": 10, "time_unit": "days"}, mission_time=1).introduce(PAIR)
+    nb.Lesson({"mission_time": 10, "time_unit": "days"}, mission_time=1).introduce(PAIR.replace(spares=0))
     result, found = (call.args[0] for call in shown.say.call_args_list)
-    assert "is **120** days." in result and "mission of 10 days" in result
-    assert "**One more spare:** raising the spares from 1 to 2 lengthens the MTTF by 930%" in found  # to 1,230
+    assert "is **10** days." in result and "mission of 10 days" in result
+    assert "**One more spare:** raising the spares from 0 to 1 lengthens the MTTF by 1,100%" in found  # to 120
 
 
 def test_a_value_of_the_readers_is_not_called_a_default(shown):

@@ -10,7 +10,7 @@ from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook, new_outp
 import reliab
 from reliab.markov.remarks import Note, Remark, collecting, remark
 from reliab.tools.reports import writing
-from reliab.tools.reports.messages import add_remarks, gather_method, lift_headline, take_cautions
+from reliab.tools.reports.messages import add_remarks, end_first_page, gather_method, lift_headline, take_cautions
 from tests.helpers import OWN, page_text, write_notebook
 
 LOG = "unit,failed_at,restored_at\nA,1,2\nTotal,,\n"
@@ -88,6 +88,8 @@ def test_the_headline_is_lifted_from_anywhere_and_its_code_stays():
     sources = ["# Title", "", "So.", "> **Warning:** take care.", "## The model", "model = 1", "say(model)"]
     assert [cell.source for cell in notebook.cells] == sources
     assert [cell.outputs for cell in notebook.cells if cell.cell_type == "code"] == [[result], [], []]
+    end_first_page(notebook)
+    assert "page-break" in notebook.cells[sources.index("## The model")].source
     nbformat.validate(notebook)
 
 

@@ -32,6 +32,13 @@ def test_the_example_opens_with_its_verdict_and_its_chart_holds_the_changes_as_m
     assert risks["the cheapest design"] <= 0.001 and "fails every 2,500 hours" in reading
 
 
+def test_a_design_says_what_it_does_to_the_downtime():
+    pumps = ONE_UNIT | {"units": 3, "min_units": 2, "mtbf": 6000, "mttr": 36, "mission_time": 17520}
+    costs = {"spare_cost": 45000, "repair_rate_cost": 2e6}
+    assert "**raises the downtime** from 3.7 hours to 12" in first_page(pumps | costs | {"reliability_target": 0.95})[0]
+    assert "**cuts the downtime**" in first_page(pumps | costs | {"reliability_target": 0.9999})[0]
+
+
 def test_a_single_unit_gains_only_from_its_failure_rate_and_no_shape_of_repair_matters():
     summary, _, reading = first_page(ONE_UNIT, {"a tail": TAIL})
     assert summary.startswith("No reliability target") and "lengthens the MTTF by 11%" in summary
