@@ -204,7 +204,7 @@ def test_repeated_ods_rows_are_read_up_to_a_limit(sweep):
         return edited((CASES / "percentage.ods").read_bytes(), b"</table:table-row><table:table-row>", row)
 
     assert column(sweep(repeated(3)), "mttf") == close([164_398] * 3, 1e-5)
-    assert "more than 5,000,000 cells" in sweep(repeated(10**9))[2]
+    assert "more than 100,000 rows" in sweep(repeated(10**9))[2]
 
 
 def test_text_stays_as_typed_in_an_xlsx():

@@ -27,6 +27,14 @@ COMPARISONS = {
 }
 # The conditions of sections that state none, by how many sections there are. The last one takes what is left.
 IMPLIED_CONDITIONS = {2: ["[>=0]"], 3: ["[>0]", "[<0]"]}
+# Excel's built-in East Asian and Thai formats, by number, each as a format of its kind. A file does not spell them out.
+# One that is a date in some languages and a time in others is listed as a date, which under one day is read as a time.
+REGIONAL_FORMATS = {
+    **dict.fromkeys([*range(27, 37), *range(50, 59), *range(71, 82)], "yyyy-mm-dd"),
+    **dict.fromkeys([32, 33, 75, 76, 78, 80], "h:mm:ss"),
+    **dict.fromkeys([67, 68], "0%"),
+    79: "[h]:mm:ss",
+}
 
 
 class Section(NamedTuple):

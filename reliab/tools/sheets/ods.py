@@ -5,13 +5,12 @@ import re
 import zipfile
 from collections.abc import Iterator
 from datetime import datetime, timedelta
-from itertools import product
 from typing import Any
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
 
 from reliab.tools.sheets.number_formats import MAX_CLOCK_DAYS, section_for
-from reliab.tools.sheets.tabs import Run, Tab, joined
+from reliab.tools.sheets.tabs import Area, Run, Tab, joined
 from reliab.tools.sheets.values import Formula, Percentage
 
 NUMBER = "{urn:oasis:names:tc:opendocument:xmlns:datastyle:1.0}"
@@ -28,8 +27,6 @@ DURATION = re.compile(r"-?P((?P<days>\d+)D)?(T((?P<hours>\d+)H)?(0?(?P<minutes>-
 FORMAT_CODES = {f"{NUMBER}percentage-style": "0%", f"{NUMBER}date-style": "yyyy", f"{NUMBER}time-style": "h:mm"}
 DECORATIONS = {f"{NUMBER}text", f"{NUMBER}fill-character", f"{NUMBER}text-content"}  # they do not show the number
 USUAL_EPOCH = "1899-12-30"
-# One element can stand for any number of cells, so the size of the file does not limit them.
-MAX_CELLS = 5_000_000
 MAX_SPACES = 1_000
 MAX_SHEET_WIDTH = 16_384  # columns
 
@@ -52,7 +49,6 @@ def ods_tabs(content: bytes) -> Iterator[Tab]:
     setting = document.find(f".//{TABLE}null-date[@{TABLE}date-value]")
     epoch = datetime.fromisoformat(USUAL_EPOCH if setting is None else setting.attrib[f"{TABLE}date-value"])
 
-    room = MAX_CELLS
     for table in document.iterfind(f"{OFFICE}body/{OFFICE}spreadsheet/{TABLE}table"):
         tab = Tab(table.attrib[f"{TABLE}name"], table.get(f"{TABLE}style-name") not in hidden)
         for cell, rows, columns, style_name in _cells(table):
@@ -61,18 +57,16 @@ def ods_tabs(content: bytes) -> Iterator[Tab]:
             if style_name in formats:
                 value = _by_section(value, formats[style_name], epoch)
             height, width = _count(cell, "rows-spanned"), _count(cell, "columns-spanned")
-            if value == "" and height == width == 1:
-                continue
-            room -= len(rows) * len(columns) * height * width
-            if room < 0:
-                raise OverflowError(f"has more than {MAX_CELLS:,} cells, which is the limit")
             if type(value) is float:
                 tab.labels.add(re.sub(r"^[-+\d.,\s]*(E[-+]\d+)?", "", shown))
-            for row, column in product(rows, columns):
-                tab.cells[row, column] = value
-                if height > 1 or width > 1:
-                    tab.merged.append(((row, column), (row + height - 1, column + width - 1)))
-        tab.hidden_rows = _hidden_rows(table, {row for row, _ in tab.cells})
+            is_merged = height > 1 or width > 1
+            if value != "" or is_merged:
+                rows, columns = (
+                    range(rows.start, rows.stop + height - 1),
+                    range(columns.start, columns.stop + width - 1),
+                )
+                tab.areas.append(Area(rows, columns, value, is_merged))
+        tab.hidden = [numbers for row, numbers in _rows(table) if row.get(f"{TABLE}visibility", "visible") != "visible"]
         yield tab
 
 
@@ -82,14 +76,6 @@ def _rows(table: Element) -> Iterator[tuple[Element, range]]:
     for row in table.iter(f"{TABLE}table-row"):
         numbers = range(numbers.stop, numbers.stop + _count(row, "rows-repeated"))
         yield row, numbers
-
-
-def _hidden_rows(table: Element, filled: set[int]) -> set[int]:
-    hidden: set[int] = set()
-    for row, numbers in _rows(table):
-        if row.get(f"{TABLE}visibility", "visible") != "visible" and numbers.start in filled:
-            hidden.update(numbers)
-    return hidden
 
 
 def _cells(table: Element) -> Iterator[tuple[Element, range, range, str]]:

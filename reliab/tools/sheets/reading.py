@@ -76,7 +76,7 @@ def _chosen(tabs: list[Tab], name: str, known: Vocabulary, title: str | None, fi
         if title not in by_title:
             raise ValueError(f"{name} has no sheet {title!r}: choose from {', '.join(by_title)}")
         return by_title[title]
-    scores = {tab.title: find(tab.grid, known)[0] for tab in tabs}
+    scores = {tab.title: find(tab.head, known)[0] for tab in tabs}
     best = max(scores.values(), default=0)
     if not best:
         return Tab("", is_visible=True)
@@ -86,7 +86,7 @@ def _chosen(tabs: list[Tab], name: str, known: Vocabulary, title: str | None, fi
     likely = [title for title in candidates if scores[title] >= enough]
     if len(likely) > 1:
         raise ValueError(f"{name} has a table on several sheets ({', '.join(likely)}): choose one with --sheet")
-    labels = {tab.title: repr(tab.title) if tab.is_visible else f"{tab.title!r} (hidden)" for tab in tabs if tab.grid}
+    labels = {tab.title: repr(tab.title) if tab.is_visible else f"{tab.title!r} (hidden)" for tab in tabs if tab.head}
     read = labels.pop(likely[0])
     if labels:
         remark(f"{name}: read the sheet {read}, and skipped {listed(list(labels.values()))}", Note)
