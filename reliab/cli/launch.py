@@ -13,19 +13,25 @@ from reliab.papers.locations import Workbook
 from reliab.tools.running.files import check_folder, write_whole
 
 OWN_COPY = Path("reliab-workbook")
+STARTER = Path(__file__).with_name("starter")  # the files at the top of a copy, each with .txt after its name
 
 
 def init(folder: Path) -> None:
-    """Copy what is missing of the notebooks and data. No file that is there is touched."""
+    """Copy what is missing of the notebooks, data and docs. No file that is there is touched."""
     check_folder(folder)
     root = Workbook.shipped().root
-    found = [path.relative_to(root) for part in ("notebooks", "data") for path in sorted((root / part).rglob("*"))]
-    files = [path for path in found if (root / path).is_file() and not any(p.startswith(".") for p in path.parts)]
+    found = [path.relative_to(root) for part in ("notebooks", "data", "docs") for path in (root / part).rglob("*")]
+    files = {
+        path: root / path
+        for path in found
+        if (root / path).is_file() and not any(p.startswith(".") for p in path.parts)
+    }
+    files |= {Path(path.stem): path for path in STARTER.glob("*.txt")}
     missing = [path for path in files if not os.path.lexists(folder / path)]
     for path in missing:
-        write_whole(folder / path, (root / path).read_bytes())
+        write_whole(folder / path, files[path].read_bytes())
     kept = f"; kept the {len(files) - len(missing)} already there" if len(missing) < len(files) else ""
-    print(f"Copied {len(missing)} files to {folder}{kept}")
+    print(f"Copied {len(missing)} files to {folder}{kept}. To start, run `reliab lab` in that folder")
 
 
 def lab(folder: Path | None, options: Sequence[str]) -> int:

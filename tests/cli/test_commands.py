@@ -1,5 +1,9 @@
 """The commands that run no notebook."""
 
+import re
+import runpy
+from unittest import mock
+
 import reliab
 from tests.helpers import run_reliab
 
@@ -21,3 +25,16 @@ def test_init_never_overwrites(cli, tmp_path):
     mine.write_text("my work")
     assert cli("init", tmp_path)[0] == 0
     assert mine.read_text() == "my work" and (tmp_path / "data" / "published" / "abandonment.csv").is_file()
+
+
+def test_a_copy_says_how_to_start_and_its_links_and_tests_work(cli, tmp_path):
+    assert "reliab lab" in cli("init", tmp_path)[1] and "reliab lab" in (tmp_path / "README.md").read_text()
+    pages = [tmp_path / "README.md", *tmp_path.glob("notebooks/*.ipynb")]
+    links = [
+        page.parent / link for page in pages for link in re.findall(r"\]\(([\w./-]+)[#)]", page.read_text("utf-8"))
+    ]
+    assert tmp_path / "notebooks/../docs/plants.md" in links and [link for link in links if not link.exists()] == []
+
+    config = mock.Mock(getoption=lambda name, default: "load")  # as under `pytest -n 2`
+    runpy.run_path(tmp_path / "conftest.py")["pytest_configure"](config)
+    assert config.option.dist == "loadfile"
