@@ -154,7 +154,7 @@ def page_text(path):
 
 
 def visible(folder):
-    return sorted(path.name for path in folder.iterdir() if path.name != ".reliab-reports.json")
+    return sorted(path.name for path in folder.iterdir() if not path.name.startswith(".reliab-reports."))
 
 
 # A user's own system on the command line, but for its failure rate.

@@ -2,14 +2,19 @@
 
 import hashlib
 import json
+from collections.abc import Iterator
+from contextlib import contextmanager
 from itertools import count
 from pathlib import Path
 from typing import Any
+
+import locket
 
 from reliab.markov.remarks import Note, remark
 from reliab.tools.running.files import safe_stem, write_whole
 
 FILE = ".reliab-reports.json"
+LOCK = ".reliab-reports.lock"
 VERSION = 1
 INDEX = "index.html"
 STEM_KEPT = 36  # letters of a report's name, which leaves room for that of its table
@@ -25,10 +30,26 @@ class Manifest:
     def __init__(self, folder: Path) -> None:
         self.folder = folder
         self.entries: dict[str, dict[str, Any]] = {}
+        if (folder / FILE).exists():
+            with locket.lock_file(folder / LOCK):  # Windows cannot replace a file that is being read
+                self._read()
+
+    @contextmanager
+    def held(self) -> Iterator[None]:
+        """Keep other runs waiting, and take in what they have recorded. They may have taken a file claimed earlier.
+
+        The operating system holds the lock, so it ends with its process, however that ends.
+        """
+        self.folder.mkdir(parents=True, exist_ok=True)
+        with locket.lock_file(self.folder / LOCK):
+            self._read()
+            yield
+
+    def _read(self) -> None:
         try:
-            saved = json.loads((folder / FILE).read_text(encoding="utf-8"))
+            saved = json.loads((self.folder / FILE).read_text(encoding="utf-8"))
             if saved["version"] == VERSION:
-                self.entries = {file: dict(entry) for file, entry in saved["reports"].items()}
+                self.entries |= {file: dict(entry) for file, entry in saved["reports"].items()}
         except (OSError, ValueError, LookupError, TypeError, AttributeError):
             pass  # with no record, every existing file is someone else's
 

@@ -10,10 +10,11 @@ from typing import Any, ClassVar
 import pandas as pd
 from nbformat import NotebookNode
 
+from reliab.markov.remarks import remark
 from reliab.models.parameters import Parameter
 from reliab.papers.parameters_cell import ANNOTATED
-from reliab.tools.running.injection import assignments, parameter_cells
-from reliab.tools.sheets.conversion import Expected
+from reliab.tools.running.injection import INJECTED, assignments, parameter_cells
+from reliab.tools.sheets.conversion import Expected, convert
 
 READABLE: list[type] = [str, bool, int, float, list, tuple, set, dict, Path, date, datetime, pd.Timestamp]
 TYPES = {kind.__name__.lower(): kind for kind in READABLE}
@@ -31,6 +32,20 @@ class NotebookParameters:
         self.expected: dict[str, Expected] = dict(self.always_taken)
         for cell in parameter_cells(notebook):
             self._read(cell.source)
+        self._injected = "\n".join(cell.source for cell in parameter_cells(notebook, INJECTED))
+
+    def earlier_values(self) -> dict[str, Any]:
+        """Those of the run that saved the notebook. papermill replaces their cell, so they must be given again."""
+        values = {}
+        for name, value, _ in assignments(self._injected):
+            try:
+                raw = ast.literal_eval(value or "")
+            except (ValueError, TypeError, SyntaxError):
+                remark(f"{name} from the notebook's earlier run is not a plain value: give it with -p", UserWarning)
+                continue
+            expected = self.expected.get(name)
+            values[name] = convert(name, raw, expected) if isinstance(expected, Parameter) and raw is not None else raw
+        return values
 
     def expected_of(self, name: str, hint: str) -> Expected:
         """What a value must be converted to. `hint` is its type as `_bare` gives it."""

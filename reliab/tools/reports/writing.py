@@ -138,10 +138,11 @@ def write_reports(
     check_folder(out)
     manifest, shared = Manifest(out), maker.fingerprint()
     seen = Counter[str]()  # rows may share a name
-    files, recipes = [], []
+    owners, files, recipes = [], [], []
     for request in requests:
         seen[request.name] += 1
-        files.append(manifest.claim([maker.label, request.name, seen[request.name]], request.name, maker.form))
+        owners.append([maker.label, request.name, seen[request.name]])
+        files.append(manifest.claim(owners[-1], request.name, maker.form))
         recipes.append(digest(repr((shared, sorted(request.values.items()))).encode() + _files_named(request, maker)))
     to_do = [i for i, file in enumerate(files) if not (resume and manifest.is_finished(file, recipes[i]))]
     skipped = f", skipping {len(files) - len(to_do)} finished and unchanged" if len(to_do) < len(files) else ""
@@ -153,7 +154,9 @@ def write_reports(
         try:
             if isinstance(outcome, Exception):
                 raise outcome
-            _save(outcome, files[i], recipes[i], manifest)
+            with manifest.held():
+                files[i] = manifest.claim(owners[i], requests[i].name, maker.form)
+                _save(outcome, files[i], recipes[i], manifest)
         except Exception as error:  # such as a PDF that a viewer holds open
             failures[i] = str(error) or type(error).__name__
         else:
@@ -168,8 +171,9 @@ def write_reports(
             index_row(request, files[i], manifest.entries[files[i]], failures.get(i))
             for i, request in enumerate(requests)
         ]
-        file = manifest.claim([INDEX], "index", "html")
-        manifest.write(file, index_page(rows, len(failures), maker.said, out))
+        with manifest.held():
+            file = manifest.claim([INDEX], "index", "html")
+            manifest.write(file, index_page(rows, len(failures), maker.said, out))
         print(f"{len(requests) - len(failures)} of {len(requests)} reports are ready: see {out / file}")
     elif not failures:
         print(out / files[0])

@@ -20,10 +20,16 @@ def write_whole(path: Path, content: bytes | str) -> None:
 
 
 def check_folder(folder: Path) -> None:
-    """Find out before the work, not after it, that a folder cannot be made."""
+    """Find out before the work, not after it, that a folder cannot be made or written in."""
     existing = next(path for path in (folder.resolve(), *folder.resolve().parents) if path.exists())
     if not existing.is_dir():
         raise ValueError(f"cannot write in {folder}: {existing} is a file")
+    trial = existing / f".{uuid.uuid4().hex}.part"  # only trying tells, on Windows and on network drives
+    try:
+        trial.touch()
+        trial.unlink()
+    except OSError as error:
+        raise ValueError(f"cannot write in {folder}: {error.strerror}") from None
 
 
 def safe_stem(name: str) -> str:

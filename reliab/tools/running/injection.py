@@ -12,9 +12,11 @@ from nbformat import NotebookNode
 
 from reliab.tools.running.selection import tags_of
 
+INJECTED = "injected-parameters"  # the tag of the cell in which papermill sets its values
 
-def parameter_cells(notebook: NotebookNode) -> list[NotebookNode]:
-    return [cell for cell in notebook.cells if cell.cell_type == "code" and "parameters" in tags_of(cell)]
+
+def parameter_cells(notebook: NotebookNode, tag: str = "parameters") -> list[NotebookNode]:
+    return [cell for cell in notebook.cells if cell.cell_type == "code" and tag in tags_of(cell)]
 
 
 def assignments(source: str) -> Iterator[tuple[str, ast.expr | None, ast.stmt]]:

@@ -46,6 +46,9 @@ def execute(notebook: NotebookNode, parameters: Mapping[str, Any], folder: Path,
     """The notebook with its outputs. It runs in `folder` if this machine has it, else in an empty one."""
     import papermill  # a slow import, which only a process that runs notebooks should pay for
 
+    from reliab.tools.running import output_widget
+
+    output_widget.install()
     logging.getLogger("papermill").setLevel(logging.CRITICAL)
     arguments = ["--log-level=ERROR"]
     if any("interact" in cell.source for cell in notebook.cells if cell.cell_type == "code"):
@@ -133,6 +136,7 @@ class _Run:
                 # One BLAS thread each, because kernels run side by side.
                 env = {"OPENBLAS_NUM_THREADS": "1", **os.environ, "IPYTHONDIR": run.scratch}
                 env.pop("VOILA_KERNEL_ID", None)
+                env.pop("MPLBACKEND", None)  # the kernel then picks the backend that puts figures in the notebook
                 await super().start_kernel(**options, env=env, stdout=subprocess.DEVNULL)
                 run.kernel = psutil.Process(getattr(self.provisioner, "pid"))  # noqa: B009
                 if run.expired:
