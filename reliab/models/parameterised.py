@@ -138,9 +138,9 @@ def _earlier_arguments(holder: Parameterised, values: Mapping[str, Any]) -> dict
 
 
 def _changes(holder: Parameterised, values: Mapping[str, Any]) -> dict[str, Any]:
-    """The values that count as new: all but the very objects that it holds."""
+    """The values that count as new: those that differ from the ones it holds."""
     own = holder.parameters
-    return {name: value for name, value in values.items() if value is not own.get(name)}
+    return {name: value for name, value in values.items() if not np.array_equal(value, own.get(name))}
 
 
 def _refusal(kind: type[Parameterised]) -> ValueError:
@@ -151,10 +151,7 @@ def _refusal(kind: type[Parameterised]) -> ValueError:
 
 def _has_taken(twin: Parameterised, changed: Mapping[str, Any], before: Mapping[str, Any]) -> bool:
     """Whether no value that was to change has stayed as it was."""
-    return all(
-        np.array_equal(value, before.get(name, ())) or twin.parameters.get(name) != before.get(name)
-        for name, value in changed.items()
-    )
+    return all(twin.parameters.get(name) != before.get(name) for name in changed)
 
 
 def _keeps_its_own(holder: Parameterised) -> bool:

@@ -181,6 +181,34 @@ def test_a_check_on_one_row_is_not_a_check_on_the_others():
     assert reliab.sweep(policy=capped, repair_rate=speeds, **FLEET).mttf.tolist() == close(expected.mttf.tolist())
 
 
+def succeeding(share_of):
+    success = reliab.parameter("p", "a chance", "probability")
+    return one_at_a_time(lambda self: self.repair_rate * share_of(self.success), success=success)
+
+
+@pytest.mark.parametrize(
+    ("share_of", "slope_of", "chances"),
+    [
+        (lambda p: 1 - p, lambda p: -1, [0.999, 0.9995, 0.9999, 0.999999, 1 - 1e-12, 1]),
+        (lambda p: 1 - p**2, lambda p: -2 * p, [0.9995, 0.9999]),
+        (lambda p: 1 - (1 - p) ** 2, lambda p: 2 * (1 - p), [0, 1e-6, 1e-4, 5e-4]),
+    ],
+)
+def test_the_rounding_of_a_complement_costs_no_digits(share_of, slope_of, chances):
+    for chance in chances:
+        own = reliab.system(succeeding(share_of), repair_rate=50, success=chance, **FLEET)
+        usual = reliab.system("always-on", repair_rate=50 * share_of(chance), **FLEET)
+        for slopes in (lambda system: system.mttf_sensitivity(), lambda system: system.reliability_sensitivity(90)):
+            assert slopes(own).success == close(slopes(usual).repair_rate * 50 * slope_of(chance), 1e-11)
+
+
+@pytest.mark.parametrize("chance", [1e-12, 1e-4, 0.9999])
+def test_a_lost_step_is_noticed_near_0_and_1(chance):
+    own = reliab.system(succeeding(lambda p: 0.99 * p + 0.01 * abs(p)), repair_rate=50, success=chance, **FLEET)
+    with pytest.raises(ValueError, match="must use success only with"):
+        own.reliability_sensitivity(90)
+
+
 def test_a_shape_is_used_or_refused_or_said_to_be_idle():
     fixed = FLEET | {"repair_distribution": "fixed"}
     expected = reliab.system("always-on", repair_rate=1, **fixed).mttf()
@@ -258,6 +286,15 @@ def test_an_init_that_keeps_or_converts_its_arguments(policy):
 def test_replace_goes_through_an_init_that_scales_a_parameter():
     own = reliab.System(reliab.Fleet(**FLEET), Doubled(1))
     assert own.replace(repair_rate=3).replace(units=3).policy.repair_rate == 6
+
+
+def test_a_value_equal_to_its_own_changes_nothing():
+    own = reliab.System(reliab.Fleet(**FLEET), Doubled(1))
+    for rate in (own.policy.repair_rate, 2, float("2"), np.float64(2)):
+        assert own.replace(repair_rate=rate).mttf() == own.mttf()
+    assert own.replace(mttr=0.5).mttf() == own.mttf()
+    expected = [system.expected(FAILED).failed for system in (own, own.replace(repair_rate=3))]
+    assert own.expected_for_each(FAILED, repair_rate=[2, 3]).failed.tolist() == close(expected)
 
 
 def test_a_value_that_an_init_would_overwrite_is_still_replaced():
