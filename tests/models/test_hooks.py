@@ -298,6 +298,42 @@ def test_either_name_keeps_a_meaning_of_the_users_own(name, kind):
     assert arrow_labels(system, system.chain)[(0, 0), (0, 1)] == "$λ$"
 
 
+@pytest.mark.filterwarnings("ignore:Mine's failure_factor is not a method")
+def test_a_failure_factor_with_other_arguments_is_the_users_own():
+    class Mine(reliab.Policy):
+        phases: ClassVar = {0: "on duty"}
+
+        def failure_factor(self, n):
+            return 3 * n
+
+        def moves(self, phase, failed):
+            if failed:
+                yield Move(phase, failed - 1, self.failure_factor(1) * self.repair_rate)
+
+    with pytest.warns(RuntimeWarning, match="scales no failure rate"):
+        system = plain_pair(Mine)
+    usual = plain_pair(AlwaysOn, repair_rate=3)
+    assert system.mttf() == close(usual.mttf())
+    assert system.mttf_sensitivity().repair_rate == close(300)
+    assert system.reliability_sensitivity(9).failure_rate == close(usual.reliability_sensitivity(9).failure_rate)
+    assert set(arrow_labels(system, system.chain).values()) == {"$λ$", "$3μ$"}
+    nb.diagram(system).draw(Figure().subplots())
+    nb.equations(system)
+
+
+@pytest.mark.parametrize("coverage", [0.9995, 0.9999, 1])
+def test_the_slopes_at_a_high_coverage(coverage):
+    fail, repair = 2e-4, 0.25
+    pair = reliab.system(Coverage, **PUBLISHED, coverage=coverage, reconfiguration_rate=1e15)
+    # With no time to reconfigure, the MTTF is (λ + μ + 2cλ) / (2λ (λ + (1 - c) μ)).
+    below = fail + (1 - coverage) * repair
+    slope = 1 / below + repair * (fail + repair + 2 * coverage * fail) / (2 * fail * below**2)
+    assert pair.mttf_sensitivity().coverage == close(slope, 1e-11)
+    lower = pair.replace(coverage=coverage - 1e-6)
+    rise = lower.unreliability(1000) - pair.unreliability(1000)
+    assert pair.reliability_sensitivity(1000).coverage == close(rise / 1e-6, 1e-5)
+
+
 def test_a_hook_that_takes_no_symbols_leaves_those_of_the_other():
     class Clamped(reliab.POLICIES["always-on"]):
         phases: ClassVar = {0: "caught", 1: "missed"}

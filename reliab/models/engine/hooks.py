@@ -1,8 +1,9 @@
 """Read and check a policy's `down_phases` and `failure_factor`.
 
-A user's class may have a parameter or a plain value of its own by either name, which is then no hook.
+A user's class may have a parameter, a value or another kind of method of its own by either name, which is no hook.
 """
 
+import inspect
 import math
 from collections.abc import Set
 from numbers import Real
@@ -30,7 +31,13 @@ def down_phases_of(policy: Policy) -> frozenset[Phase]:
 
 def has_failure_factor(policy: Policy) -> bool:
     method = type(policy).failure_factor
-    return method is not Policy.failure_factor and callable(method) and "failure_factor" not in vars(policy)
+    if method is Policy.failure_factor or not callable(method) or "failure_factor" in vars(policy):
+        return False
+    try:
+        inspect.signature(policy.failure_factor).bind(policy.start_phase, 0)
+    except (TypeError, ValueError):
+        return False
+    return True
 
 
 def remark_on_misfits(policy: Policy) -> None:
