@@ -61,12 +61,18 @@ def slider(declared: Parameter, value: Any, label: str, typical_rate: float) -> 
     if declared.kind == "count":
         return widgets.IntSlider(min=declared.minimum, max=value + max(10, min(value, 50)), **common)
     if declared.kind == "probability":
-        return widgets.FloatSlider(min=0, max=1, step=0.01, readout_format=".3g", **common)
+        return widgets.SelectionSlider(options=[(f"{chance:.8g}", chance) for chance in _chances(value)], **common)
     if value == 0:
         steps = range(-COARSE_STEPS * DECADES, COARSE_STEPS + 1)
         rates = [0.0, *(float(f"{typical_rate * 10 ** (step / COARSE_STEPS):.2g}") for step in steps)]
         return widgets.SelectionSlider(options=[(f"{rate:g}", rate) for rate in rates], **common)
     return _log_slider(math.log10(value) - DECADES, math.log10(value) + DECADES, common)
+
+
+def _chances(start: float) -> list[float]:
+    """Hundredths, with finer steps towards 0 and 1, where the chances of a fault and of catching it usually lie."""
+    rare = [digit / 10**places for places in (3, 4, 5) for digit in range(1, 10)]
+    return sorted({start, *(step / 100 for step in range(101)), *rare, *(round(1 - chance, 5) for chance in rare)})
 
 
 def _log_slider(lowest: float, highest: float, common: dict[str, Any]) -> Any:

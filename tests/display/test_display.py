@@ -69,6 +69,16 @@ def test_a_slider_redraws_and_reset_returns(explorer):
     assert (explorer.readout.value, bytes(explorer.image.value)) == before
 
 
+@pytest.mark.parametrize("chance", [0.002, 0.9995])
+def test_a_slider_reaches_chances_near_0_and_1(chance):
+    system = example("always-on", switch_failure_prob=0.123)
+    explorer = Explorer((system,), 10)
+    control = explorer.sliders["switch_failure_prob"]
+    assert control.value == 0.123
+    control.label = str(chance)
+    assert nb.number(system.replace(switch_failure_prob=chance).mttf(), 6) in explorer.readout.value
+
+
 def test_an_impossible_combination_is_a_sentence(explorer):
     explorer.sliders["min_units"].value = 12
     assert "min_units (12) cannot be more than units (10)" in explorer.readout.value
@@ -85,8 +95,9 @@ def test_every_slider_can_go_to_both_ends(policy):
     explorer = Explorer((example(policy),), 10)
     explorer.plot.png = explorer._draw_diagram = lambda *_: b""  # drawing is most of the time, and is tested above
     for control in explorer.sliders.values():
-        if hasattr(control, "min"):
-            for end in (control.min, control.max):
+        if hasattr(control, "readout"):
+            ends = (control.min, control.max) if hasattr(control, "min") else (0, control.options[-1][1])
+            for end in ends:
                 control.value = 10**end if hasattr(control, "base") else end
                 explorer.redraw()  # an observer's exception would only be logged
                 values = {name: slider.value for name, slider in explorer.sliders.items()}
