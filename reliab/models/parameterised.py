@@ -139,8 +139,8 @@ def _earlier_arguments(holder: Parameterised, values: Mapping[str, Any]) -> dict
 
 def _changes(holder: Parameterised, values: Mapping[str, Any]) -> dict[str, Any]:
     """The values that count as new: those that differ from the ones it holds."""
-    own = holder.parameters
-    return {name: value for name, value in values.items() if not np.array_equal(value, own.get(name))}
+    own: dict[str, Any] = dict.fromkeys(values) | holder.parameters
+    return {name: value for name, value in values.items() if not np.array_equal(value, own[name])}
 
 
 def _refusal(kind: type[Parameterised]) -> ValueError:
