@@ -1,9 +1,13 @@
-"""What users wrote and stored with the releases at 2332c2c and 50c91eb still works. Never edit their fixtures."""
+"""What users wrote and stored with the releases at 2332c2c, 50c91eb and ddca02b still works.
+
+Never edit their fixtures. The third's holds only what was new or had changed.
+"""
 
 import inspect
 import io
 import json
 import shutil
+from unittest import mock
 
 import nbformat
 import pandas as pd
@@ -11,11 +15,13 @@ import pytest
 
 import reliab
 from reliab import notebook as nb
-from tests.helpers import ROOT, close, page_text, run_examples, shown_text, visible
+from tests.helpers import ROOT, close, page_text, run_cells, run_examples, shown_text, visible
 
-FIRST, SECOND = (ROOT / "tests" / "fixtures" / f"release-{number}" for number in (1, 2))
+FIRST, SECOND, THIRD = (ROOT / "tests" / "fixtures" / f"release-{number}" for number in (1, 2, 3))
+PAIR = {"policy": "always-on", "units": 2, "min_units": 1, "failure_rate": 1e-3, "repair_rate": 1, "mission_time": 10}
+COOLING_PLANT = THIRD / "data" / "equipment" / "cooling-plant.csv"
 
-each_release = pytest.mark.parametrize("release", [FIRST, SECOND], ids=lambda path: path.name)
+each_release = pytest.mark.parametrize("release", [FIRST, SECOND, THIRD], ids=lambda path: path.name)
 
 
 @pytest.fixture
@@ -24,7 +30,8 @@ def copy(tmp_path):
 
 
 @each_release
-def test_its_documented_examples(cli, release):
+def test_its_documented_examples(cli, release, monkeypatch):
+    monkeypatch.chdir(release)
     run_examples(release / "examples.md", cli)
 
 
@@ -36,12 +43,16 @@ def test_its_public_names_take_the_same_arguments(release):
             assert list(inspect.signature(member).parameters)[: len(arguments)] == arguments, name
 
 
-@pytest.mark.parametrize("name", ["pump-station.csv", "server-pool.yaml"])
-@each_release
-def test_its_scenario_files_and_their_results(cli, name, release):
-    results = release / "swept" / f"{name.partition('.')[0]}.csv"
+@pytest.mark.parametrize(
+    "scenarios",
+    [path for release in (FIRST, SECOND, THIRD) for path in sorted(release.glob("data/scenarios/*"))],
+    ids=lambda path: f"{path.parents[2].name}-{path.name}",
+)
+def test_its_scenario_files_and_their_results(cli, scenarios):
+    release = scenarios.parents[2]
+    results = release / "swept" / f"{scenarios.stem}.csv"
     before = pd.read_csv(results)
-    for file in (release / "data" / "scenarios" / name, results):
+    for file in (scenarios, results):
         now = pd.read_csv(io.StringIO(cli("sweep", file)[1]))
         # With a time that is not exponential, these two were promised only to 1e-4.
         inverted = ["reliability", "unreliability"] if release == SECOND else []
@@ -93,6 +104,54 @@ def test_the_second_releases_reports(cli, tmp_path, notebook, options, result):
     status, out, err = cli("report", notebook, "--workbook", SECOND, *options, "--format", "ipynb", "--out", tmp_path)
     assert status == 0, err
     assert result in shown_text(nbformat.read(out.splitlines()[0], 4))
+
+
+def test_the_third_releases_paper_notebook(tmp_path, monkeypatch):
+    workbook = shutil.copytree(THIRD, tmp_path / "copy")
+    shutil.copy(FIRST / "data" / "published" / "working-breakdown.csv", workbook / "data" / "published")  # unchanged
+    monkeypatch.chdir(workbook / "notebooks")
+    # Drawing is most of the time, and the earlier releases' papers are drawn above.
+    for drawing in ("reliab.papers.lesson.show_figure", "reliab.papers.paper.show_gallery"):
+        monkeypatch.setattr(drawing, mock.Mock())
+    monkeypatch.setattr("reliab.papers.paper.display", shown := mock.Mock())
+    run_cells(nbformat.read("04_working_breakdown.ipynb", 4), {}, [])
+    ledger = pd.DataFrame(shown.call_args.kwargs["metadata"]["reliab"]["ledger"])
+    assert ledger.verdict.value_counts().to_dict() == {"reconstructed": 206, "misprint": 12, "unexplained": 7}
+
+
+@pytest.mark.parametrize(
+    ("notebook", "values", "result"),
+    [
+        ("06_design_study", PAIR | {"reliability_target": 0.999, "time_unit": "hours"}, "501,000 hours"),
+        ("09_plant_study", {"equipment": str(COOLING_PLANT), "mission_time": "1 year"}, "down for 37.8 hours a year"),
+    ],
+)
+def test_the_third_releases_reports(tmp_path, monkeypatch, notebook, values, result):
+    monkeypatch.chdir(tmp_path)
+    said = []
+    run_cells(nbformat.read(THIRD / "notebooks" / f"{notebook}.ipynb", 4), values, said)
+    assert result in " ".join(said)
+
+
+def test_the_third_releases_report_on_a_log(cli, tmp_path):
+    options = ["-p", "log", SECOND / "logs" / "pumps.csv", "-p", "units", 6, "-p", "min_units", 5, "--format", "ipynb"]
+    status, out, err = cli("report", "field-data", "--workbook", THIRD, *options, "--out", tmp_path)
+    assert status == 0, err
+    assert "a failure rate of 0.00059, or from 0.00043 to 0.0008" in shown_text(nbformat.read(out.splitlines()[0], 4))
+    name = "field-data-scenario.csv"
+    pd.testing.assert_frame_equal(pd.read_csv(tmp_path / name), pd.read_csv(THIRD / "data" / "scenarios" / name))
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+@pytest.mark.parametrize("path", sorted(THIRD.glob("data/equipment/*")), ids=lambda path: path.stem)
+def test_the_third_releases_equipment_lists(path):
+    before = json.loads((THIRD / "plants.json").read_text())[path.name]
+    groups = reliab.read_scenarios(path)
+    plant = reliab.Plant(groups)
+    assert groups.time_unit == before["time_unit"]
+    assert {name: system.mttf() for name, system in groups.items()} == close(before["groups"])
+    assert plant.unavailability() == close(before["unavailability"])
+    assert plant.mttf() == close(before["mttf"], 1e-6)  # as was promised of its integral
 
 
 @pytest.mark.filterwarnings("ignore::UserWarning")
