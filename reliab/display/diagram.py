@@ -23,6 +23,7 @@ from reliab.models.engine.hooks import has_failure_factor
 from reliab.models.engine.rule import is_down
 from reliab.models.policy import Phase, State
 from reliab.models.system import System
+from reliab.models.typed import reads_text
 
 MAX_COLUMNS = 10
 MAX_SPACING, MAX_SPAN = 1.25, 8.2  # between two columns, and from the first to the last
@@ -100,6 +101,7 @@ class _Route:
         return self.at(np.linspace(0, 1, 60))
 
 
+@reads_text
 def diagram(system: System, *, long_run: bool = False) -> Panel:
     """Draw a system's state diagram, with a row for each phase and a column for each number of failed units.
 

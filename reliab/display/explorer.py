@@ -22,10 +22,12 @@ from reliab.markov import remarks
 from reliab.models.engine.rule import down_states
 from reliab.models.parameters import name_and_place, suggestion
 from reliab.models.system import System
+from reliab.models.typed import reads_text
 
 MAX_DRAWN_LEVELS = 200
 
 
+@reads_text
 def explore(*systems: System, mission_time: float, only: Collection[str] = ()) -> None:
     """Show sliders for a system's parameters, with its reliability, its measures and its state diagram.
 

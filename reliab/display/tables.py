@@ -11,10 +11,12 @@ from IPython.display import Markdown, display
 
 from reliab.display.text import SYMBOL, Verbatim, plain, typeset
 from reliab.models.system import System
+from reliab.models.typed import reads_text
 
 Format = str | Callable[[float], str]
 
 
+@reads_text
 def show_table(
     table: "pd.DataFrame | pd.Series[Any]",
     title: str = "",

@@ -12,6 +12,7 @@ from IPython.display import Markdown, display
 from numpy.typing import ArrayLike
 
 from reliab.models.parameters import Parameter, name_and_place
+from reliab.models.typed import reads_text
 
 TIME_AXIS = "time, t"
 # A letter with a subscript, such as μ_v, λ′_1 or P_0,1.
@@ -196,6 +197,7 @@ def agreement(ours: ArrayLike, theirs: ArrayLike) -> str:
     return f"agree to within {ROUNDING_ERROR}" if gap < ROUNDING_ERROR else f"differ by at most {gap:.1e}"
 
 
+@reads_text
 def percent(chance: float, complement: float, *, is_certain: bool = False) -> str:
     """Write a probability with enough digits to show how far it is from certainty, and never rounded up to it.
 

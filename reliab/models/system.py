@@ -16,6 +16,7 @@ from reliab.markov.transient.times import as_times
 from reliab.models.engine import assembling, measures, sensitivities
 from reliab.models.engine.rule import Model, down_states, or_in_down_phases, up_states
 from reliab.models.policy import Reward
+from reliab.models.typed import reads_text
 
 
 class System(Model):
@@ -220,6 +221,7 @@ class System(Model):
         """
         return mean_stay(self.long_run_chain, up_states(self, self.long_run_chain))
 
+    @reads_text
     def expected(self, rewards: Mapping[str, Reward], t: ArrayLike | None = None, *, absorbing: bool = True) -> Any:
         """The means of your own functions of the state, such as costs.
 
@@ -299,6 +301,7 @@ class System(Model):
         """
         return measures.expected_for_each(self, rewards, values)
 
+    @reads_text
     def mttf_sensitivity(self, *, relative: bool = False) -> pd.Series[float]:
         """The derivative of the MTTF in each parameter that is not a count, a flag or a shape.
 
@@ -324,6 +327,7 @@ class System(Model):
         """
         return sensitivities.of_mttf(self, relative)
 
+    @reads_text
     def reliability_sensitivity(self, t: ArrayLike, *, relative: bool = False) -> Any:
         """The derivative of R(t) in each rate and probability.
 
@@ -343,6 +347,7 @@ class System(Model):
         """
         return _shaped_like(t, sensitivities.of_reliability(self, as_times(t), relative))
 
+    @reads_text
     def simulated_reliability(self, t: ArrayLike, *, runs: int = 1000, seed: int = 0, confidence: float = 0.95) -> Any:
         """The share of simulated lives that last to t, as a check on `reliability`.
 
@@ -366,6 +371,7 @@ class System(Model):
         table = monte_carlo.survival(self.chain, down_states(self, self.chain), as_times(t), runs, seed, confidence)
         return _shaped_like(t, table)
 
+    @reads_text
     def simulated_mttf(self, *, runs: int = 1000, seed: int = 0, confidence: float = 0.95) -> pd.Series[float]:
         """The mean of simulated lives, as a check on `mttf`.
 

@@ -124,7 +124,7 @@ class Lesson:
     _owner = "the lesson's"
 
     def __init__(self, variables: Mapping[str, Any], /, **published: Any) -> None:
-        check_parameters(variables, [*published, "time_unit"])  # a report passes on any unit that it knows
+        check_parameters(variables, published)
         if missing := [name for name in published if name not in variables and published[name] is not None]:
             raise ValueError(f"run the parameters cell first: it must set {', '.join(missing)}")
         self.values = {name: variables.get(name) for name in published}

@@ -19,6 +19,7 @@ from reliab.models.fleet import Fleet
 from reliab.models.parameters import scalars, suggestion
 from reliab.models.policy import Policy
 from reliab.models.system import System
+from reliab.models.typed import reads_text
 from reliab.papers import claims, ledger, summary
 from reliab.papers.lesson import Lesson
 from reliab.papers.locations import Workbook
@@ -138,6 +139,7 @@ class Paper(Lesson):
                 remarks.remark(doubt)
         return system
 
+    @reads_text
     def vary(self, system: System, name: str, values: Iterable[float], *, follow: bool = True) -> "pd.Series[Any]":
         """Build a family of systems that differ in one parameter.
 

@@ -12,12 +12,14 @@ from reliab.markov.limits import TooLargeError
 from reliab.models.engine.rule import or_in_down_phases
 from reliab.models.fleet import Losses
 from reliab.models.system import System
+from reliab.models.typed import reads_text
 
 MOST_TRANSITIONS = 20_000
 MOST_ROWS = 8  # in one block, which cannot break across the pages of a PDF
 GREEK = "[α-ξπρσ-ωΓΔΘΛΞΠΣΦΨΩ]"  # the letters that TeX has a command for
 
 
+@reads_text
 def equations(system: System, long_run: bool = False, *, title: str = "", folded: bool = False) -> None:
     """Show a system's Kolmogorov forward equations in TeX, with one for each run of levels that share a form.
 

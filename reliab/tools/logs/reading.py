@@ -11,6 +11,7 @@ from typing import Any
 import pandas as pd
 
 from reliab.markov.remarks import Note, remark
+from reliab.models.typed import reads_text
 from reliab.tools.logs.checks import check_ends, check_units
 from reliab.tools.logs.columns import Columns, choose, is_date_alone
 from reliab.tools.logs.faults import FaultReader, in_utc
@@ -27,6 +28,7 @@ from reliab.tools.sheets.reading import OLE, ZIP, read_sheet
 EXAMPLES = 5
 
 
+@reads_text
 def read_log(
     path: str | PathLike[str],
     *,

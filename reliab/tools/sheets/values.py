@@ -11,6 +11,7 @@ from typing import Any, Literal
 import numpy as np
 
 from reliab.models.parameters import Parameter
+from reliab.models.typed import from_text
 from reliab.tools.sheets import units
 
 # The decimal mark that a file's numbers prove. It is "?" if either is possible, and "" if a point may be assumed.
@@ -21,7 +22,6 @@ PLAIN = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)(e[+-]?\d{1,4})?", re.IGNORECASE)
 EITHER_WAY = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")  # 1,500 is one and a half, or fifteen hundred
 # Digits in groups of three, as in 1,234,567.8 or 1 234,5.
 GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}(?P<gap>[.,' ’])\d{3}((?P=gap)\d{3})*((?!(?P=gap))[.,]\d+)?")
-FLAGS = dict.fromkeys(["true", "yes", "y", "on", "1"], True) | dict.fromkeys(["false", "no", "n", "off", "0"], False)
 # The minus sign and full-width characters. Not NFKC, which would turn 10³ into 103.
 TO_ASCII = {ord("−"): ord("-")} | {ord("！") + i: code for i, code in enumerate(range(ord("!"), ord("~") + 1))}
 NOT_APPLICABLE = {"-", "--", "–", "—", "n/a", "na", "#n/a", "nan", "null", "none"}
@@ -174,6 +174,4 @@ def _settled(name: str, text: str, mark: DecimalMark) -> str:
 
 
 def flag(name: str, raw: Any) -> bool:
-    if as_text(raw).lower() not in FLAGS:
-        raise ValueError(f"{name} must be true or false, not {raw!r}")
-    return FLAGS[as_text(raw).lower()]
+    return bool(from_text(name, as_text(raw), "bool"))

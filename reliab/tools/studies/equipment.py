@@ -12,6 +12,7 @@ from reliab.markov.remarks import Note, remark
 from reliab.models.optimisation import GOALS
 from reliab.models.parameters import Parameter
 from reliab.models.system import System
+from reliab.models.typed import reads_text
 from reliab.tools.sheets import units
 from reliab.tools.sheets.decoding import listed
 from reliab.tools.sheets.headers import convert_all
@@ -43,6 +44,7 @@ class Equipment(dict[str, System]):
         self.year = units.converted("1 year", time_unit) if units.kind_of(time_unit) == "time" else None
 
 
+@reads_text
 def read_scenarios(
     path: str | Path,
     *,

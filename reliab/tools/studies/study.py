@@ -13,6 +13,7 @@ from reliab.models.estimation import COUNTS, estimate_rate, largest, rates_acros
 from reliab.models.optimisation import GOALS
 from reliab.models.parameters import MEAN_TIMES, Parameter, checked_values, merged
 from reliab.models.system import System, reliability_and_unreliability
+from reliab.models.typed import reads_text
 from reliab.papers.parameters_cell import check_parameters
 from reliab.tools.studies.columns import INPUTS, LABELS, vocabulary
 from reliab.tools.studies.time_units import in_one_unit
@@ -110,6 +111,7 @@ class Study:
     caution: str = ""
 
     @classmethod
+    @reads_text
     def of(cls, variables: Mapping[str, Any], *, shows_caution: bool = False) -> Self:
         """Check a notebook's inputs, and build their system.
 
@@ -256,6 +258,7 @@ class Study:
         """Whether the MTTF is finite, though it may be beyond the range of a float."""
         return is_sure_to_fail(self.system)
 
+    @reads_text
     def results(self, *, keep_going: bool = False) -> dict[str, Any]:
         """Compute the measures, as a row of a sweep holds them.
 
@@ -273,6 +276,7 @@ class Study:
         """
         return self.solve(keep_going=keep_going).as_row()
 
+    @reads_text
     def solve(self, *, keep_going: bool = False) -> Solution:
         """The measures, apart from the remarks on them.
 

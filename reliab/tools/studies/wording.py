@@ -21,6 +21,7 @@ from reliab.models.optimisation import with_spares
 from reliab.models.parameters import MEAN_TIMES, RATE_OF, scalars
 from reliab.models.policy import Policy
 from reliab.models.system import System
+from reliab.models.typed import reads_text
 from reliab.papers import findings
 from reliab.tools.sheets import units
 from reliab.tools.sheets.decoding import counted
@@ -127,6 +128,7 @@ class Wording:
         cautions += [f"> {FROM_EXAMPLE}"] if study.from_example else []
         return "\n\n".join([f"# {plain(study.name)}", self._system(), _listed(points), *cautions])
 
+    @reads_text
     def first_page(
         self,
         results: Mapping[str, Any],
