@@ -149,3 +149,24 @@ def test_a_column_that_numbers_the_rows_is_no_duration(tmp_path):
 def test_whole_numbers_could_name_the_unit_and_amounts_could_not(read):
     with pytest.raises(ValueError, match=r"unit\?\n  'line' has 2 different values, such as 2, 1\n  Add"):
         read("line,cost,start\n2,1.5,1\n1,1.5,1\n2,2.5,3")
+
+
+@pytest.mark.parametrize("row", ['Down,"2015-12-0{} 14:14:47","No reply","15 hrs, 38 mins"', "P-1;2025-01-0{} 08:00;2"])
+def test_a_log_with_no_header_is_told_so(read, row):
+    with pytest.raises(ValueError, match="seems to have no header row") as refusal:
+        read("\n".join(row.format(day) for day in range(1, 5)))
+    assert "Which column" not in str(refusal.value)
+
+
+def test_blank_cells_are_kept_by_a_trailing_bar(read):
+    text = "Asset,Start,Type\na,2025-01-01,CM\na,2025-01-02,\na,2025-01-03,\na,2025-01-04,PM"
+    with pytest.raises(ValueError, match=r"No row has 'empty' .* are 2 blank cells, CM .* with a bar"):
+        read(text, keep="Type=empty")
+    assert [len(read(text, keep=keep)) for keep in ("Type=CM", "Type=|", "Type=CM|")] == [1, 2, 3]
+
+
+def test_the_first_message_lists_every_end_and_offers_no_unit_as_a_filter(read):
+    rows = [f"{town},2025-01-01 08:00," + ",".join(f"2025-01-01 1{hour}:00" for hour in range(5)) for town in "xxy"]
+    with pytest.raises(ValueError, match=r"(?s)Which column names the unit.*'e' would give a mean of 6 h") as refusal:
+        read("\n".join(["town,begin,a,b,c,d,e", *rows]))
+    assert "-p keep" not in str(refusal.value)

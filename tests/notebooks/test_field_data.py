@@ -389,3 +389,12 @@ def test_many_merged_faults_are_a_doubt(tmp_path):
     log = pd.read_csv(CASES / "base.csv")
     assert "We merged" not in run_on(log, tmp_path).top
     assert "We merged 10 of the 40 faults" in run_on(pd.concat([log, log.head(10)]), tmp_path).top
+
+
+@pytest.mark.parametrize(("others", "rest"), [("bcd", "that of the rest is 999 h"), ("", "no other unit failed")])
+def test_a_bad_unit_is_given_its_own_mtbf(tmp_path, others, rest):
+    rows = [f"a,{at},{at + 5}" for at in range(20, 1000, 50)]
+    rows += [f"{name},{300 * k},{300 * k + 1}" for k, name in enumerate(others, 1)]
+    (tmp_path / "log.csv").write_text("\n".join(["Unit,Start (h),End (h)", *rows]))
+    result = run(log=str(tmp_path / "log.csv"), units=4, start="0", end="1000")
+    assert f"Its MTBF is 45 h, and {rest}." in result.top

@@ -14,7 +14,7 @@ from reliab.tools.logs.findings import Findings, option
 from reliab.tools.logs.headers import is_duration, spelt, with_name
 from reliab.tools.logs.rows import Fault
 from reliab.tools.logs.table import SAMPLE, Field
-from reliab.tools.sheets.decoding import counted, listed
+from reliab.tools.sheets.decoding import counted
 from reliab.tools.sheets.layout import Rows
 
 FEW = 0.1  # a smaller share of the rows, or of the mean time down, is no evidence
@@ -35,10 +35,8 @@ def check_ends(reader: FaultReader, faults: list[Fault], fields: list[Field], sa
         could = [f"{_end(other)!r} would give a mean of {fmean(its.values()):.4g}{unit}" for other, its in readings]
         usual = [] if could else with_name("restored_at", columns.others(fields, "number"))
         if could := could + [field.as_times() for field in usual + columns.unused_lengths(fields)]:
-            findings.cautions.append(
-                f"The time down is unknown, though {listed(could, 3, ' and ')}. To use a column, add "
-                f"{option('restored_column')} or {option('duration_column')}."
-            )
+            how = f"To use a column, add {option('restored_column')} or {option('duration_column')}."
+            findings.cautions.append(f"The time down is unknown, though {'; '.join(could)}. {how}")
     for other, its in readings:
         both = own.keys() & its.keys()
         ours, theirs = (fmean([lengths[where] for where in both] or [0]) for lengths in (own, its))

@@ -1,11 +1,12 @@
 """What a log leaves open is asked: the columns that could answer are listed by their cells, and none is chosen."""
 
+import re
 from collections.abc import Collection
 
 from reliab.tools.logs.columns import Columns, is_date_alone
 from reliab.tools.logs.findings import Findings, option
 from reliab.tools.logs.headers import names_a_clock
-from reliab.tools.logs.table import Field
+from reliab.tools.logs.table import Field, kind_of_cell
 from reliab.tools.sheets.decoding import listed
 
 MOST_LISTED = 30
@@ -44,11 +45,11 @@ def ask_for_times(fields: list[Field], columns: Columns, said: Collection[str], 
     days = free.others(fields, "date") + [field for field in free.others(fields, "text") if field.may_need_a_format]
     numbers = [field for field in free.others(fields, "number") if field.could_hold_days or not days]
     times = sorted(days + numbers + free.unused_clocks(fields), key=lambda field: field.place)
+    first_row = [cell.strip('" ') for field in fields for cell in re.split("[,;\t|]", field.header)]  # may be unsplit
+    if not columns.failed_at and "date" in map(kind_of_cell, first_row):
+        raise ValueError("It seems to have no header row, since its first row holds a date. Add a row of column names.")
     if not columns.failed_at and not days + numbers:
-        raise ValueError(
-            "It lists no failures: no column has dates or numbers that could say when they happened. "
-            "If the file has no row of headers, add one."
-        )
+        raise ValueError("It lists no failures: no column has dates or numbers. If it has no row of headers, add one.")
     if not columns.failed_at:
         how = f'{option("failed_column")}, where " + " joins a date and a time of day'
         findings.stops.append(_question("says when each failure began", [field.as_times() for field in times], how))

@@ -123,7 +123,7 @@ def read_log(
         fields = fields_of(replace(table, rows=rows)) if keep else fields
         columns = choose(fields, said, findings)
         ask(fields, columns, said, findings)
-        if not keep:
+        if not keep and (columns.unit or "unit_column" in said or not findings.stops):  # the unit is settled first
             look_for_other_work(rows, fields, columns, findings)
         if columns.failed_at:
             times.settle(rows, columns, findings)

@@ -40,7 +40,8 @@ def kept(table: Sheet, fields: list[Field], keep: str | None, findings: Findings
     wanted = {_folded(value): value.strip() for value in values.split("|")}
     counts = Counter(field.typed(row) for _, row in table.rows)
     if absent := [repr(wanted[value]) for value in wanted if value not in set(map(_folded, counts))]:
-        sentence = f"No row has {' or '.join(absent)} under {field.header!r}, whose values are {_tally(counts)}."
+        hint = " To keep blank cells, end keep with a bar (|)." if "" in counts else ""
+        sentence = f"No row has {' or '.join(absent)} under {field.header!r}, whose values are {_tally(counts)}.{hint}"
         if len(absent) == len(wanted):
             raise ValueError(sentence)
         findings.cautions.append(sentence)
@@ -140,4 +141,5 @@ def _folded(text: str) -> str:
 
 
 def _tally(counts: Counter[str]) -> str:
-    return listed([f"{value[:40] or 'empty'} ({count:,})" for value, count in counts.most_common()], FEW_VALUES)
+    each = [f"{value[:40]} ({n:,})" if value else counted(n, "blank cell") for value, n in counts.most_common()]
+    return listed(each, FEW_VALUES)
