@@ -119,7 +119,7 @@ def read_log(
 
     fields = fields_of(table)
     try:
-        rows = kept(table, fields, keep, findings)
+        rows = kept(table, fields, keep, findings) if keep else table.rows
         fields = fields_of(replace(table, rows=rows)) if keep else fields
         columns = choose(fields, said, findings)
         ask(fields, columns, said, findings)

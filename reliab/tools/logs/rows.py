@@ -29,10 +29,8 @@ class Fault:
     is_end_unknown: bool = False
 
 
-def kept(table: Sheet, fields: list[Field], keep: str | None, findings: Findings) -> Rows:
+def kept(table: Sheet, fields: list[Field], keep: str, findings: Findings) -> Rows:
     """The rows that `keep` asks for. A row whose cells have shifted stays, so that it is reported."""
-    if not keep:
-        return table.rows
     header, equals, values = keep.partition("=")
     if not equals or not (chosen := named(fields, "keep", header)):
         raise ValueError(f"keep must be a header and its values, such as 'Work type=Corrective|Urgent', not {keep!r}.")
