@@ -103,7 +103,7 @@ def test_everything_is_converted_to_the_time_unit(sweep):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("MTBF (h),MTTR\n10000,25", "ambiguous: mtbf has one, but mttr has none. Give a time_unit"),
+        ("MTBF (h),MTTR\n10000,25", 'Fill it in here: -p columns "mttr=MTTR [___]"'),
         ("mtbf,mttr\n3 fortnights,25", "not fortnights"),
         ("failure_rate,mttr\n25 h,25 h", "failure_rate is a rate, so '25 h' needs a unit such as"),
         ("mtbf,mttr,time_unit\n9 h,1,cycles", "cannot be converted to the time_unit 'cycles'"),

@@ -5,6 +5,7 @@ import io
 import random
 
 import nbformat
+import pandas as pd
 import pytest
 
 import reliab
@@ -51,7 +52,7 @@ CASES = [
     ("mttr-and-mdt", None, 4.0, "'MDT (h)' (76) is not used"),
     ("mttr-and-mdt", {"mttr": "MDT (h)"}, 75.3, ""),
     ("mttr-and-mdt", "none=MDT (h)", 4.0, ""),
-    ("rate-per-year-no-units", None, 8760, "repairs last far longer than lives"),
+    ("rate-per-year-no-units", None, 8760, "so check the units"),
     ("rate-per-year-no-units", "failure_rate=λ [per year]", 1640, ""),  # 8760 (1 - Π 1 / (1 + λ r / 8760))
     ("faults-per-year", None, 4.62, ""),
     ("hours-per-failure", None, 0.325, ""),
@@ -125,12 +126,36 @@ def test_spares_are_taken_out_only_of_a_column_that_counts_every_unit(file):
 
 def test_a_sum_under_another_name_is_kept_with_a_warning(file):
     groups, (said,) = read(file("name,mtbf,mttr\nA,300,1\nB,600,1\nControl system,200,1"))
-    assert len(groups) == 3 and "'Control system' is the sum" in said and "counted twice" in said
+    assert len(groups) == 3 and "'Control system' is the sum" in said and "counted twice" in said and "name=___" in said
+    path = file("name,Kind,mtbf,mttr\nA,a,300,1\nB,b,600,1\nC,Overall,200,1")
+    assert list(read(path, columns="name=Kind")[0]) == ["a", "b"]
+
+
+def test_a_missing_unit_is_asked_for_and_a_wrong_answer_is_doubted(file):
+    path, given = file("Model,Annual\nA,0.015"), {"mttr": "48 h", "columns": "failure_rate=Annual"}
+    with pytest.raises(ValueError, match=r"failure_rate=Annual \[per ___\]") as refusal:
+        read(path, **given)
+    assert "hours" not in str(refusal.value)
+    assert "0.7 times as long" in read(path, time_unit="hours", **given)[1][0]
+    assert not read(path, mttr="48 h", columns="failure_rate=Annual [per year]")[1]
+    assert not read(file("failure_rate,repair_rate\n0.9,1"))[1]  # as busy, but with no unit
+
+
+def test_a_comment_is_doubted_for_a_unit_but_not_for_the_period_that_it_covers(file):
+    assert not read(file("# 2016 (366 days)\nmtbf,mttr\n9,1"))[1]
+    assert "outside the table" in read(file("# Rates per 1000 hours\nfailure_rate,mttr\n0.1,1"))[1][0]
+
+
+def test_a_table_in_memory_is_not_offered_the_option_of_a_file():
+    table = pd.DataFrame({"mtbf": [9], "mttr": 1, "Hot spares": 1, "Duty": 2, "Cost": 0.5})
+    with collecting() as said:
+        reliab.sweep(table, policy="always-on", units=3)
+    assert all(header in "".join(said) for header in ("Duty", "Cost", "cannot fail")) and "-p" not in "".join(said)
 
 
 def test_headers_in_another_language_are_asked_for_and_can_be_named(file):
     path = file("Teil;Lebensdauer (years);Dauer;Dauer\nPumpe;2;5;3")
-    with pytest.raises(ValueError, match=r"no header row.*-p columns"):
+    with pytest.raises(ValueError, match=r"(?s)no header row.*'Dauer' \(3\).*'Teil' \(Pumpe\).*MTBF.*-p columns"):
         read(path)
     with pytest.raises(ValueError, match=r"repair_rate or mttr could be under 'Dauer' \(5\), 'Dauer' \(3\)") as refusal:
         read(path, columns="mtbf=Lebensdauer (years)")

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable
 from dataclasses import dataclass
-from itertools import islice, zip_longest
+from itertools import zip_longest
 from typing import Any
 
 from reliab.markov.remarks import Note, remark
@@ -58,6 +58,12 @@ def best_header(grid: Grid, known: Vocabulary) -> tuple[int, bool, int]:
     return score, is_row, -place
 
 
+def wordiest_row(grid: Grid, _: Vocabulary) -> tuple[int, bool, int]:
+    """The likeliest header of a table in which no name is known."""
+    words = [sum(_is_filled(cell) and not is_numeric(cell) for cell in row) for _, row in grid[:HEADER_WITHIN]] or [0]
+    return max(words), True, words.index(max(words))
+
+
 def from_grid(
     name: str,
     grid: Grid,
@@ -69,8 +75,7 @@ def from_grid(
 ) -> Sheet:
     score, is_row, top = find(grid, known)
     if not score:
-        examples = ", ".join(islice(known.expected, 4))
-        raise NoHeaderError(f"{name} has no header row with names such as {examples}")
+        raise NoHeaderError(f"{name} has no header row with a name that is known")
     if is_row:
         above, lines = [(f"row {number}", row) for number, row in grid[:top]], grid[top:]
         margin = min(next((i for i, cell in enumerate(row) if cell is not None), MAX_COLUMNS) for _, row in lines)
@@ -117,7 +122,10 @@ def say_skipped(name: str, rows: Rows, why: str) -> None:
 
 
 def _states_a_unit_or_value(row: list[Any], known: Vocabulary) -> bool:
-    words = re.findall(r"[a-z]{3,}", " ".join(cell for cell in row if isinstance(cell, str)).lower())
+    text = " ".join(cell for cell in row if isinstance(cell, str)).lower()
+    if text.startswith("#"):  # an export's comment may say what period it covers, as in "(366 days)"
+        text = re.sub(r"(?<!per)[ (]\d+ \w+", "", text)
+    words = re.findall(r"[a-z]{3,}", text)
     return any(map(units.unit_of, words)) or (known.score(row) > 0 and any(map(is_numeric, row)))
 
 

@@ -21,7 +21,7 @@ WAYS = [
 ]  # the first wins
 
 READING: dict[str, Expected] = {"columns": None, "skip_bad_rows": bool}  # options that say how to read a file
-ANY_COLUMN = 'to say what a column holds give -p columns "NAME=___", or to dismiss it "none=___"'
+ANY_COLUMN = 'To say what a column holds give -p columns "NAME=___", or to dismiss it "none=___"'
 # The header of a column that can name the rows, where none is called `name`.
 NAMING = r"(?i)\b(name|equipment|component|system|asset|tag|item|scenario|u?id)$"
 
@@ -105,6 +105,11 @@ def can_do_without(name: str, raw: Any, values: Mapping[str, Any]) -> bool:
 
 
 def offer(*names: str, unit: str = "") -> str:
-    """The option that says which column is which, with a blank for the header."""
+    """The option that says which column is which, with a blank for the header. Give it a sentence of its own."""
     blank = f"___ [{unit}]" if unit else "___"
     return " or ".join(f'-p columns "{name}={blank}"' for name in names)
+
+
+def without_offer(text: str) -> str:
+    """For a table in memory, which has no such option, since its columns can be renamed."""
+    return ". ".join(sentence for sentence in text.split(". ") if "-p columns" not in sentence)

@@ -18,7 +18,9 @@ STOCK = r"(?i)stock|shelf|spare.?parts|spare.*(on.hand|held)"
 LIKE_A_FRACTION = r"0[.,]9\d*"  # such as 0.99, which is seldom meant as a percentage
 LIKE_A_COUNT = r"1?\d|20"
 MISSPELT = 0.82  # how like a known name a header must be
-FAR_LONGER = 3  # times a unit's life
+# The longest repair that passes without a warning, in lives. Real equipment, whose times have a unit such as hours, is
+# seldom down for a third of the time. The papers' examples have no unit, and are often much busier.
+LONGEST_REAL_REPAIR, LONGEST_REPAIR = 0.5, 3
 
 
 class Field(NamedTuple):
@@ -59,7 +61,10 @@ def say_how_read(name: str, fields: Sequence[Field], known: Vocabulary, shared: 
         elif not in_force.get(column.name):
             remark(f"{name}: the column {header!r} is overridden by a value given for every row", Note)
         elif column.name == "spares" and re.search("(?i)hot|warm", header) and "spare_failure_rate" not in in_force:
-            _warn(f"the spares under {header!r} cannot fail while they wait unless spare_failure_rate is given")
+            _warn(
+                f"the spares under {header!r} cannot fail while they wait unless spare_failure_rate is given. "
+                f"If a column has that rate, give {offer('spare_failure_rate')}"
+            )
         elif column.unit == "%" and any(re.fullmatch(LIKE_A_FRACTION, str(cell)) for cell in cells):
             as_is = offer(column.name, unit="-")
             _warn(f"{header!r} is in percent, so 0.99 there is read as 0.99%. To read fractions, give {as_is}")
@@ -100,9 +105,9 @@ def warn_of_unused(
         elif known.ways and "min_units" in known.expected.keys() - used and any(map(redundancy_in, field.cells)):
             _warn(f"the column {field} is not used. If it says how many units are needed, give {offer('redundancy')}")
         elif any(isinstance(cell, str) and cell[1:] and units.unit_of(cell) for cell in field.cells):
-            _warn(f"the units under {field} are not used. To give a column a unit, use {offer('NAME', unit='unit')}")
+            _warn(f"the units under {field} are not used. To give a column a unit, use {offer('NAME', unit='___')}")
         elif not meaning and nearest(squeezed(re.sub(r"[(\[].*", "", field.header)), absent, MISSPELT):
-            _warn(f"the column {field} is not used, though its header is close to a known one: {ANY_COLUMN}")
+            _warn(f"the column {field} is not used, though its header is close to a known one. {ANY_COLUMN}")
         elif assumed and not meaning and field.may_count_units():
             counts.append(str(field))
         elif has_numbers:
@@ -114,7 +119,7 @@ def warn_of_unused(
         )
     if others:  # outside a study, any number could be meant for a parameter that took its default
         category = UserWarning if absent and not (assumed or "policy" in given) else Note
-        remark(f"the numbers under {listed(others, 5)} are not used: {ANY_COLUMN}", category)
+        remark(f"the numbers under {listed(others, 5)} are not used. {ANY_COLUMN}", category)
 
 
 def assumed_counts(studies: Iterable[tuple[Mapping[str, Any], Study]]) -> dict[str, str]:
@@ -131,16 +136,32 @@ def assumed_counts(studies: Iterable[tuple[Mapping[str, Any], Study]]) -> dict[s
 
 
 def warn_of_mixed_units(studies: Mapping[str, Study]) -> None:
-    ratios = {
-        where: study.system.fleet.failure_rate / repair_rate
+    odd = {
+        where: ratio
         for where, study in studies.items()
         if (repair_rate := getattr(study.system.policy, "repair_rate", 0))
+        if (ratio := study.system.fleet.failure_rate / repair_rate)
+        > (LONGEST_REAL_REPAIR if units.kind_of(study.time_unit) else LONGEST_REPAIR)
     }
-    if odd := [where for where, ratio in ratios.items() if ratio > FAR_LONGER]:
+    if odd:
         _warn(
-            f"repairs last far longer than lives in {listed(odd, 3)} (up to {max(ratios.values()):,.0f} times), "
-            f"so check the units. To give a column its own, use {offer('NAME', unit='per year')}"
+            f"in {listed([*odd], 3)}, a repair lasts up to {max(odd.values()):,.1f} times as long as a unit runs "
+            f"between failures, so check the units. To give a column its own, use {offer('NAME', unit='___')}"
         )
+
+
+def which_is_which(fields: Sequence[Field], known: Vocabulary) -> list[str]:
+    """What to ask of a table in which no header is known."""
+    kinds = {"Numbers": "rate", "Words": "text"}
+    held = {label: [str(field) for field in fields if field.could_hold(kind)] for label, kind in kinds.items()}
+    lines = [f"{label} are under {listed(found, 50)}" for label, found in held.items() if found]
+    if not {"failure_rate", "mtbf", "mttr"} <= known.expected.keys():
+        return [*lines, f"Say which is which with {offer('NAME')}, where NAME is one of {listed([*known.expected])}"]
+    return [
+        *lines,
+        "Which column has the failure rate or the MTBF, which has the repair time, and in what units? Fill in",
+        '-p columns "failure_rate=___ [per ___]|mttr=___ [___]" or -p columns "mtbf=___ [___]|mttr=___ [___]"',
+    ]
 
 
 def candidates(missing: Sequence[str], kind: str, unused: Iterable[Field]) -> str:

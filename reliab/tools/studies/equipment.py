@@ -17,7 +17,7 @@ from reliab.tools.sheets import units
 from reliab.tools.sheets.decoding import listed
 from reliab.tools.sheets.headers import convert_all
 from reliab.tools.sheets.values import as_text, flag
-from reliab.tools.studies.columns import INPUTS, NAMING, as_told, can_do_without, vocabulary
+from reliab.tools.studies.columns import INPUTS, NAMING, as_told, can_do_without, offer, vocabulary
 from reliab.tools.studies.scenarios import Scenario, checked_rows, read_table
 from reliab.tools.studies.study import Study, at_upper_limit, saw_no_failure
 from reliab.tools.studies.sweeps import without_results
@@ -143,7 +143,8 @@ def _without_total(studies: dict[str, Study]) -> dict[str, Study]:
         remark(f"{said}, so it was left out as their total", UserWarning)
         return {other: studies[other] for other in fleets}
     if gap <= SUM_WITHIN:
-        remark(f"{said}. It was kept as equipment, so if it is their total, each failure is counted twice", UserWarning)
+        said += ". It was kept as equipment, so if it is their total, each failure is counted twice"
+        remark(f"{said}. If another column calls it a total, give {offer('name')}", UserWarning)
     return studies
 
 

@@ -7,15 +7,15 @@ from itertools import zip_longest
 from pathlib import Path
 from typing import Any, Generic, NamedTuple, TypeVar
 
-from reliab.markov.remarks import remark
+from reliab.markov.remarks import collecting, remark
 from reliab.tools.sheets.conversion import convert
 from reliab.tools.sheets.decoding import counted, listed
 from reliab.tools.sheets.headers import Column, Vocabulary, places, squeezed
-from reliab.tools.sheets.layout import TOTAL, NoHeaderError, Sheet, say_skipped
+from reliab.tools.sheets.layout import TOTAL, NoHeaderError, Sheet, say_skipped, wordiest_row
 from reliab.tools.sheets.reading import read_sheet
 from reliab.tools.sheets.values import NOT_APPLICABLE, DecimalMark, Formula, decimal_mark, is_numeric
 from reliab.tools.studies import doubts
-from reliab.tools.studies.columns import ANY_COLUMN, NAMING, offer
+from reliab.tools.studies.columns import ANY_COLUMN, NAMING
 from reliab.tools.studies.doubts import Field
 from reliab.tools.studies.redundancy import Counts, redundancy_in
 from reliab.tools.studies.study import Study
@@ -73,7 +73,9 @@ def read_table(path: Path, known: Vocabulary, encoding: str | None, tab: str | N
     try:
         return read_sheet(path, known, encoding, tab)
     except NoHeaderError as error:
-        raise ValueError(f"{error}. If its headers are others, name each with {offer('NAME')}") from None
+        with collecting():  # it is read again only to show what it holds
+            fields, _ = _fields(read_sheet(path, known, encoding, tab, wordiest_row), known)
+        raise ValueError("\n  ".join([f"{error}.", *doubts.which_is_which(fields, known)])) from None
 
 
 def checked_rows(
@@ -236,7 +238,7 @@ def _refusal(name: str, problems: list[str], advice: list[str]) -> str:
 
 
 def _remedies(
-    problems: list[str], known: Vocabulary, used: Collection[str], unused: Collection[Field], *, can_skip: bool
+    problems: list[str], known: Vocabulary, used: Mapping[str, Field], unused: Collection[Field], *, can_skip: bool
 ) -> list[str]:
     """For each thing that is missing, the columns that could be it. Then the options that help with anything else."""
     lines = []
@@ -244,9 +246,11 @@ def _remedies(
         missing = [word for word in re.findall(r"\w+", re.sub(r"\(.*?\)", "", need)) if word in known.expected]
         if missing and not set(missing) & set(used):
             lines.append(doubts.candidates(missing, known.kind(missing[0]), unused))
-    lines = [line for line in lines if line] or [f"If a column was misread: {ANY_COLUMN}"]
-    if any("units are ambiguous" in problem for problem in problems):
-        lines.append(f"To give a column a unit, use {offer('NAME', unit='h')}")
+    bare = re.findall(r"\w+", " ".join(re.findall(r"has one, but (.*?) ha(?:s|ve) none", "\n".join(problems))))
+    blanks = {name: "per ___" if known.kind(name) == "rate" else "___" for name in used if name in bare}
+    if entries := "|".join(f"{name}={used[name].header} [{blank}]" for name, blank in blanks.items()):
+        lines.append(f'What unit is the column in? Fill it in here: -p columns "{entries}"')
+    lines = [line for line in lines if line] or [ANY_COLUMN]
     return [*lines, "To leave out the bad rows, give -p skip_bad_rows true"] if can_skip else lines
 
 

@@ -11,7 +11,7 @@ import pandas as pd
 from tqdm import tqdm
 
 from reliab.markov.limits import time_limit
-from reliab.markov.remarks import remark
+from reliab.markov.remarks import collecting, remark
 from reliab.models import batch
 from reliab.models.parameters import suggestion
 from reliab.models.policy import Policy
@@ -19,7 +19,7 @@ from reliab.tools.running.workers import Workers
 from reliab.tools.sheets.decoding import check_rows, listed
 from reliab.tools.sheets.headers import Vocabulary
 from reliab.tools.sheets.layout import Sheet
-from reliab.tools.studies.columns import INPUTS, can_do_without, vocabulary
+from reliab.tools.studies.columns import INPUTS, can_do_without, vocabulary, without_offer
 from reliab.tools.studies.parcel import Parcel
 from reliab.tools.studies.scenarios import checked_rows
 from reliab.tools.studies.study import BOUNDS, RESULTS, Solution, Study
@@ -95,7 +95,10 @@ def sweep(
     for name in grid.keys() - expected.keys():
         raise ValueError(f"unknown parameter {name!r}{suggestion(name, expected)}")
     sheet = Sheet("the sweep", [*map(str, table.columns), *axes], rows, is_file=False)
-    results, _ = sweep_sheet(sheet, vocabulary(expected), {}, Workers(jobs, scheduler, math.inf))
+    with collecting() as said:
+        results, _ = sweep_sheet(sheet, vocabulary(expected), {}, Workers(jobs, scheduler, math.inf))
+    for text in said:
+        remark(without_offer(text), text.category)
     if REMARK in results:
         remark(f"some rows need care: see the column {REMARK}")
     return results.reset_index(drop=True) if grid else results.set_axis(table.index)

@@ -31,7 +31,7 @@ def in_one_unit(given: Mapping[str, Any], declared: Mapping[str, object]) -> dic
         elif not values.get("time_unit"):
             raise ValueError(
                 f"the units are ambiguous: {name} has one, but {', '.join(bare)} {'have' if bare[1:] else 'has'} none. "
-                "Give a time_unit, such as hours, for those that have none, or give each a unit"
+                "Give each its own unit, or name the one that it is in with time_unit"
             )
         else:
             items = [units.converted(x, values["time_unit"]) if has_unit(x) else x for x in _items(values[name])]
