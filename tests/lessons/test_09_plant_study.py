@@ -116,10 +116,16 @@ def test_the_findings_of_two_single_units(study):
     assert "most downtime comes from **Slow** (90.9%), and the most outages from **Often** (90.1%)" in said
     assert f"repair **Slow** would leave the plant down for {8760 * (1 - 0.99 * 900 / 950):.0f} hours a year" in said
     assert f"there would leave {8760 * (1 - 0.99 * 90 / 91):.0f} hours a year" in said  # states weigh 81 : 9 : 1
-    assert "for **Slow**, which costs 3,135,000,000 and" in said and "best 2 buys together cost 6,270,000,000" in said
+    assert "for **Slow**, which costs 3,135,000,000 and" in said and "All the listed spares cost 9,405,000,000" in said
     said = study(text.format("12.5"), time_unit="hours")
     assert "for **Often**, which costs 12.50 and" in said
     assert "buys together" not in study(f"{HEADER}\nA,always-on,1,99,1\n", spare_cost=5)  # one spare saves 99%
+
+
+def test_cheap_buys_are_not_hidden_by_a_dear_one(study):
+    rows = "A,always-on,1,1000,1,10\nB,always-on,1,1000,1,20\nC,always-on,1,1000,3,9000"
+    said = study(f"{HEADER},spare_cost\n{rows}", time_unit="hours")
+    assert "best 2 buys together cost 30 and" in said and "All the listed spares cost 9,030 and" in said
 
 
 def test_no_finding_is_given_without_its_grounds(study):
