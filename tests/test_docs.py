@@ -23,8 +23,7 @@ def test_the_examples_run(page, cli, tmp_path, monkeypatch):
 
 
 def test_the_scenario_files_of_the_guide_are_read(sweep):
-    guide = (ROOT / "docs" / "reports.md").read_text("utf-8")
-    files = [text for language, text in blocks(guide) if language == "csv"]
+    files = [text for page in PAGES for language, text in blocks(page.read_text("utf-8")) if language == "csv"]
     assert files
     for text in files:
         status, out, err = sweep(text)
@@ -33,8 +32,12 @@ def test_the_scenario_files_of_the_guide_are_read(sweep):
 
 @each_page
 def test_the_links_lead_somewhere(page):
-    for target in re.findall(r"\]\(([^)#:]+)[^)]*\)", page.read_text("utf-8")):
-        assert (page.parent / target).exists(), target
+    for path, anchor in re.findall(r"\]\(([^)#:]*)(?:#([^)]*))?\)", page.read_text("utf-8")):
+        target = page.parent / path if path else page
+        assert target.exists(), path
+        if anchor and target.suffix == ".md":
+            headings = re.findall(r"(?m)^#+ (.+)", target.read_text("utf-8"))
+            assert anchor in [re.sub(r"[^\w -]", "", text).lower().replace(" ", "-") for text in headings], path
 
 
 def test_every_promised_name_and_parameter_is_documented():
