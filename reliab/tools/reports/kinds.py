@@ -8,7 +8,7 @@ from typing import Any, ClassVar
 import numpy as np
 from nbformat import NotebookNode
 
-from reliab.markov.remarks import collecting, remark
+from reliab.markov.remarks import Note, collecting, remark
 from reliab.models.catalogue import PARAMETERS
 from reliab.models.fleet import Fleet
 from reliab.models.optimisation import GOALS
@@ -111,7 +111,7 @@ class PaperNotebook(PlainNotebook):
             f"{name} {given[name]} as {used[name]}" for name in used if given.get(name, used[name]) != used[name]
         ]
         if changes:
-            remark(f"took {', '.join(changes)}, in {used['time_unit']}, as are the paper's own values", UserWarning)
+            remark(f"took {', '.join(changes)}, in {used['time_unit']}, as are the paper's own values", Note)
         return used
 
 
