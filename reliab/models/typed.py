@@ -18,8 +18,8 @@ def from_text(name: str, value: Any, kind: str) -> Any:
     if not isinstance(value, str) or kind not in ("bool", "int", "float"):
         return value
     text = value.strip().lower()
-    if kind == "bool" and text in FLAGS:
-        return FLAGS[text]
+    if kind == "bool" and (text in FLAGS or not text):
+        return FLAGS.get(text, False)
     if kind != "bool" and NUMBER.fullmatch(text):
         return int(float(text)) if kind == "int" and float(text).is_integer() else float(text)
     raise ValueError(f"{name} must be {'true or false' if kind == 'bool' else 'a number'}, not {value!r}")

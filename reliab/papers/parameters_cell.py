@@ -54,6 +54,8 @@ def _as_annotated(name: str, value: Any, cell: str) -> Any:
         kind = "bool"
     if kind == "str" and isinstance(value, int | float):
         return str(value)
+    if kind == "int" and isinstance(value, float) and value.is_integer():
+        return int(value)
     if kind == "list" and isinstance(value, str):
         with contextlib.suppress(ValueError, SyntaxError, TypeError):
             return list(ast.literal_eval(value))

@@ -65,3 +65,4 @@ def test_every_parameter_of_a_notebook_gets_its_type(path):
 def test_a_unit_is_left_for_the_notebook_and_a_flag_needs_no_annotation():
     values = as_papermill_leaves_it("mission: float = 1.0\nplot = True", mission="1 year", plot="no")
     assert values == {"mission": "1 year", "plot": False}
+    assert repr(as_papermill_leaves_it("units: int = 1", units=2.0)["units"]) == "2"
