@@ -96,19 +96,16 @@ def survival_slope(chain: Stepped, times: Array, relative: bool) -> Array:
     return np.asarray(slope * chain.value / outside.real if relative else slope) + 0.0  # as above, never -0.0
 
 
-def agrees_with_plain(
-    states: Sequence[Any], stepped: Rule, step: float, plain: Sequence[Rule], spacing: float, size: float
-) -> bool:
+def agrees_with_plain(states: Sequence[Any], stepped: Rule, step: float, plain: Sequence[Rule], spacing: float) -> bool:
     """Whether each rate under a complex step has the value and the slope that plain numbers give it.
 
     `plain` holds the rules at x, x + spacing and x + 2 spacing. The step is lost in abs(x) or x.real, for instance.
-    Plain arithmetic rounds x as it does a number of this `size`, and a small rate such as 1 - x keeps all that error.
+    A small rate such as 1 - x or x - x p keeps the rounding of its large terms, so slopes need agree only to PROMISED.
     """
-    blur = min(RATE_ROUNDING * size / abs(spacing), PROMISED)  # as a share of the spacing
     found, here, near, far = (rates_from(rule, states) for rule in (stepped, *plain))
     for move in {*found, *here, *near}:
         rise = near[move] - here[move]
-        rounding = RATE_ROUNDING * (abs(here[move]) + abs(near[move])) + blur * abs(rise) + limits.SMALLEST_FLOAT
+        rounding = RATE_ROUNDING * (abs(here[move]) + abs(near[move])) + PROMISED * abs(rise) + limits.SMALLEST_FLOAT
         bend = abs(far[move] - near[move] - rise)
         has_value = abs(found[move].real - here[move]) <= VALUE_ROUNDINGS * rounding
         has_slope = abs(found[move].imag / step * spacing - rise) <= SHARE_OF_BEND * bend + rounding

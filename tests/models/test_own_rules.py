@@ -202,6 +202,15 @@ def test_the_rounding_of_a_complement_costs_no_digits(share_of, slope_of, chance
             assert slopes(own).success == close(slopes(usual).repair_rate * 50 * slope_of(chance), 1e-11)
 
 
+@pytest.mark.parametrize("chance", [0.9995, 0.9999, 0.999999])
+def test_a_rate_may_cancel_in_any_parameter(chance):
+    lost = reliab.parameter("p", "a chance", "probability")
+    policy = one_at_a_time(lambda self: self.repair_rate - self.repair_rate * self.lost, lost=lost)
+    own = reliab.system(policy, repair_rate=0.3, lost=chance, **FLEET).reliability_sensitivity(90)
+    usual = reliab.system("always-on", repair_rate=0.3 * (1 - chance), **FLEET).reliability_sensitivity(90)
+    assert own.repair_rate == close(usual.repair_rate * (1 - chance), 1e-8)
+
+
 @pytest.mark.parametrize("chance", [1e-12, 1e-4, 0.9999])
 def test_a_lost_step_is_noticed_near_0_and_1(chance):
     own = reliab.system(succeeding(lambda p: 0.99 * p + 0.01 * abs(p)), repair_rate=50, success=chance, **FLEET)

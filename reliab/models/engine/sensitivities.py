@@ -78,11 +78,10 @@ def _stepped(system: Model, name: str, value: float, step: float) -> sensitivity
     states, rows = graph.explore(rule, [system.start], graph.any_rate, BY_FAILED_UNITS)
     if not is_built_in(system):
         spacing = sensitivity.FIRST_STEP * _size_of(system, name, value)
-        is_chance = _kind(system, name) == "probability"
-        if is_chance and value > 1 / 2:
+        if _kind(system, name) == "probability" and value > 1 / 2:
             spacing = -spacing  # so that it cannot pass 1
         plain = until_down(system), rule_at(value + spacing), rule_at(value + 2 * spacing)
-        if not sensitivity.agrees_with_plain(states, rule, step, plain, spacing, size=1 if is_chance else value):
+        if not sensitivity.agrees_with_plain(states, rule, step, plain, spacing):
             return None
     down = {i for i, state in enumerate(states) if is_down(system, state)}
     return sensitivity.Stepped(rows, down, value, step)
