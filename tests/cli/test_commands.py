@@ -29,7 +29,7 @@ def test_init_never_overwrites(cli, tmp_path):
 
 def test_a_copy_says_how_to_start_and_its_links_and_tests_work(cli, tmp_path):
     assert "reliab lab" in cli("init", tmp_path)[1] and "reliab lab" in (tmp_path / "README.md").read_text()
-    pages = [tmp_path / "README.md", *tmp_path.glob("notebooks/*.ipynb")]
+    pages = [tmp_path / "README.md", *tmp_path.glob("notebooks/*.ipynb"), *tmp_path.glob("docs/*.md")]
     links = [
         page.parent / link for page in pages for link in re.findall(r"\]\(([\w./-]+)[#)]", page.read_text("utf-8"))
     ]
