@@ -108,6 +108,12 @@ def test_the_limits_come_before_any_range_is_expanded(tmp_path):
         assert expected in said, name
 
 
+@pytest.mark.parametrize("blank", ['<c r="A3" s="0"/>', '<c r="A3" s="0"></c>'])
+def test_a_formatted_blank_is_never_loaded(blank):
+    (tab,) = read_tabs(xlsx_with(f'<row r="3">{blank}</row>'), "in", "xlsx")
+    assert {row for row, _ in tab.cells} == {1, 2}
+
+
 @pytest.mark.parametrize(("days", "expected"), [(0.1875, time(4, 30)), (1.5, timedelta(hours=36))])
 def test_a_built_in_east_asian_time_format_is_a_duration(days, expected):
     content = xlsx([[days]], lambda sheet: setattr(sheet["A1"], "number_format", "0.00"))

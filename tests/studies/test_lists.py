@@ -116,6 +116,41 @@ def test_a_redundancy_that_disagrees_stops_and_one_that_is_not_understood_warns(
     assert counts(groups) == [(2, 1, 0), (2, 2, 0)] and "1 bad row: row 2" in left_out and "in row 4" in unused
 
 
+@pytest.mark.parametrize("cell", ["1oo2D", "2N", "1+1 (hot)", "2x100"])
+def test_a_column_of_redundancies_that_cannot_be_read_warns(file, cell):
+    groups, (said,) = read(file(f"mtbf,mttr,units,redundancy\n9,1,2,{cell}"))
+    assert counts(groups) == [(2, 2, 0)] and "2oo3, N+1 or 3x50%, so every unit was taken as needed" in said
+
+
+@pytest.mark.parametrize(
+    ("header", "cells", "expected", "warning"),
+    [
+        ("Pumps", "3,1,2oo3", (2, 2, 1), "counted once"),
+        ("units", "3,1,2oo3", (3, 2, 1), "more than the redundancy says"),
+        ("Qty", "3,2,N+1", (3, 2, 2), "more than the redundancy says"),
+        ("Qty", "3,1,2oo4", (3, 2, 1), ""),
+    ],
+)
+def test_spares_are_checked_against_the_redundancy_under_any_header(file, header, cells, expected, warning):
+    path = file(f"mtbf,mttr,{header},Standby,redundancy\n1000,10,{cells}")
+    groups, said = read(path, columns=f"units={header}")
+    assert counts(groups) == [expected] and len(said) == bool(warning) and warning in "".join(said)
+
+
+@pytest.mark.parametrize(("name", "rows"), [("Total flow meter", 3), ("System 2", 3), ("Total for the plant", 2)])
+def test_a_sum_is_left_out_only_if_its_name_says_nothing_else(file, name, rows):
+    groups, (said,) = read(file(f"name,mtbf,mttr\nA,1000,10\nB,1000,10\n{name},505,10"))
+    assert len(groups) == rows and "is the sum" in said
+
+
+def test_a_file_that_will_be_refused_is_not_checked_to_its_end(file, monkeypatch):
+    monkeypatch.setattr("reliab.tools.studies.scenarios.MAX_BAD_ROWS", 2)
+    path = file("units,mtbf,mttr\n" + "0,9,1\n" * 3 + "1,9,1")
+    with pytest.raises(ValueError, match="row 4: this row and the later ones were not checked"):
+        read(path)
+    assert list(read(path, skip_bad_rows=True)[0]) == ["row 5"]
+
+
 def test_spares_are_taken_out_only_of_a_column_that_counts_every_unit(file):
     assert counts(read(file(SPARES + "A,3,2,1,9,1\nB,4,2,1,9,1"))[0]) == [(2, 2, 1), (4, 2, 1)]
     groups, (said,) = read(file(SPARES.replace("Installed", "No. of pumps") + "A,3,2,1,9,1"))

@@ -17,9 +17,9 @@ from reliab.tools.sheets.tabs import Place, Tab, joined
 from reliab.tools.sheets.values import Formula
 
 MAX_UNPACKED_BYTES = 100_000_000
-FILLED_ROW = re.compile(rb"</(?:v|is)></c>(?:<c [^>]*/>)*</row>")
+FILLED_ROW = re.compile(rb"</(?:v|is)></c>(?:<c [^>]*(?:/>|></c>))*</row>")
 # openpyxl makes an object of each cell and row that is only formatted. They can go where the next one states its place.
-BLANK_CELL = re.compile(rb"<c [^>]*/>(?=</row>|<c r=)")
+BLANK_CELL = re.compile(rb"<c [^>]*(?:/>|></c>)(?=</row>|<c r=)")
 BLANK_ROW = re.compile(rb"<row [^>]*(?:/>|></row>)(?=</sheetData>|<row r=)")
 # It also makes one of each cell that is merged or linked, unless these lists are renamed.
 LIST_OF_RANGES = re.compile(rb"</?(?:\w+:)?(?:mergeCells|hyperlinks)\b")

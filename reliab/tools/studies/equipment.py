@@ -30,8 +30,9 @@ IF_ASSUMED = {  # what that does to the result, the weightier first
     "units": "no number of units is given for {}, so each such row was taken as a single unit",
     "policy": "no repair policy is given for {}, so the result allows no time for a repairman to arrive",
 }
-NAME_OF_THE_WHOLE = r"(?i)\b(totals?|sum|overall)\b|^(whole |entire |complete )?(system|plant)\W*(\(.*\))?$"
-# How far a total may be from the sum, by rounding: where its name agrees, and where only the number suggests one.
+THE_WHOLE = {"total", "totals", "sum", "overall", "system", "plant"}
+FILLERS = {"all", "complete", "entire", "failure", "for", "grand", "of", "rate", "series", "the", "whole"}
+# How far a total may be from the sum, by rounding: where its name suggests one, and where only the number does.
 NAMED_SUM_WITHIN, SUM_WITHIN = 0.02, 0.001
 
 
@@ -130,7 +131,7 @@ def read_scenarios(
 
 
 def _without_total(studies: dict[str, Study]) -> dict[str, Study]:
-    """A row whose failure rate is the sum of the others' is left out if its name agrees that it is their total."""
+    """A row whose failure rate is the sum of the others' is left out if its name says only that it is their total."""
     fleets = {name: study.system.fleet for name, study in studies.items()}
     if sum(fleet.failure_rate > 0 for fleet in fleets.values()) < 3:
         return studies
@@ -139,10 +140,11 @@ def _without_total(studies: dict[str, Study]) -> dict[str, Study]:
     sums = sum(f.failure_rate for f in fleets.values()), sum(f.units * f.failure_rate for f in fleets.values())
     gap = min(abs(rate / total.failure_rate - 1) for rate in sums)
     said = f"the failure rate of {name!r} is the sum of the other rows'"
-    if gap <= NAMED_SUM_WITHIN and re.search(NAME_OF_THE_WHOLE, name):
+    words = set(re.findall(r"\w+", name.lower())) - FILLERS
+    if gap <= NAMED_SUM_WITHIN and words and words <= THE_WHOLE:
         remark(f"{said}, so it was left out as their total", UserWarning)
         return {other: studies[other] for other in fleets}
-    if gap <= SUM_WITHIN:
+    if gap <= (NAMED_SUM_WITHIN if words & THE_WHOLE else SUM_WITHIN):
         said += ". It was kept as equipment, so if it is their total, each failure is counted twice"
         remark(f"{said}. If another column calls it a total, give {offer('name')}", UserWarning)
     return studies

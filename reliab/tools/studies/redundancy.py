@@ -57,19 +57,26 @@ class Counts:
         counts = _counts_from(cell, given, may_include_spares=self.may_include_spares)
         if not counts and cell is not None and str(cell).lower() not in {"n", *NOT_APPLICABLE}:
             cause = "the row has no number of units" if stated else "it is not written as 2oo3, N+1 or 3x50%"
-            self._doubt(where, f"the redundancy is not used, since {cause}. See {offer('units', 'min_units')}")
+            effect = "" if "min_units" in {*own, *self.shared} else ", so every unit was taken as needed"
+            self._doubt(where, f"the redundancy is not used, since {cause}{effect}. See {offer('units', 'min_units')}")
 
-        if not self.may_include_spares or self.shared or "units" not in own or not (spares := _total_spares(own)):
+        row, spares = {**own, **counts}, _total_spares(own)
+        if not spares or "units" in self.shared:
             return counts
-        row = {**own, **counts}
-        adds_up = row["units"] - spares == row.get("min_units")
-        if not re.search(INSTALLED, self.header):
-            self.adds_up[where] = adds_up
-        elif adds_up:
+        if counts and stated and counts["units"] + spares == counts["min_units"] + stated.extra:
+            return counts  # the redundancy accounts for every unit
+        may_be_whole = self.may_include_spares and not self.shared and "units" in own
+        adds_up = may_be_whole and row["units"] - spares == row.get("min_units")
+        if adds_up and (counts or re.search(INSTALLED, self.header)):
             said = f"{self.header!r} equals the units needed plus the spares, so the spares were counted once"
             self._doubt(where, f'{said}, as waiting on standby. If they run, give -p columns "spares=none"')
             return counts | {"units": row["min_units"]}
-        elif "min_units" not in row:
+        if counts:
+            said = "the spares were counted on top of the units, which makes more than the redundancy says"
+            self._doubt(where, f'{said}. If the units include them, give -p columns "spares=none"')
+        elif may_be_whole and not re.search(INSTALLED, self.header):
+            self.adds_up[where] = adds_up
+        elif may_be_whole and "min_units" not in row:
             said = f"the spares were counted on top of {self.header!r}"
             self._doubt(where, f"{said}. If it includes them, say how many are needed with {offer('min_units')}")
         return counts

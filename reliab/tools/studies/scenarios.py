@@ -11,7 +11,7 @@ from reliab.markov.remarks import collecting, remark
 from reliab.tools.sheets.conversion import convert
 from reliab.tools.sheets.decoding import counted, listed
 from reliab.tools.sheets.headers import Column, Vocabulary, places, squeezed
-from reliab.tools.sheets.layout import TOTAL, NoHeaderError, Sheet, say_skipped, wordiest_row
+from reliab.tools.sheets.layout import TOTAL, NoHeaderError, Rows, Sheet, say_skipped, wordiest_row
 from reliab.tools.sheets.reading import read_sheet
 from reliab.tools.sheets.values import NOT_APPLICABLE, DecimalMark, Formula, decimal_mark, is_numeric
 from reliab.tools.studies import doubts
@@ -23,6 +23,7 @@ from reliab.tools.studies.study import Study
 Checked = TypeVar("Checked")
 
 MAX_PROBLEMS_SHOWN = 200
+MAX_BAD_ROWS = 5_000  # after so many, a file that will be refused is checked no further
 FOOTNOTE = r"(note|source)s? ?\d*:|[*†‡¹²³]|\(\w\) "
 LABEL_OF_A_TOTAL = rf"(\w+ )?({TOTAL})( \(.*\))?:?"
 TOO_MANY_CELLS = "has more cells than the header. Does a number or a name hold an unquoted comma?"
@@ -109,12 +110,16 @@ def checked_rows(
     mark = decimal_mark((cell for field in of_values for cell in field.cells), sheet.usual_mark)
     doubts.say_how_read(sheet.name, fields, known, shared)
     units = used.get("units")
-    counts = Counts(units.header if units and units.read_as and units.read_as.synonym else "", shared)
+    counts = Counts(units.header if units and squeezed(units.header) != "units" else "", shared)
 
     naming = [field.place for field in fields if field is used.get("name") or re.search(NAMING, field.header)]
-    scenarios, asides = [], []
+    scenarios: list[Scenario[Checked]] = []
+    asides: Rows = []
     faults: dict[Fault, list[str]] = {}  # the rows of each, so that one cause is one line
-    for where, row in sheet.rows:
+    for done, (where, row) in enumerate(sheet.rows):
+        if done - len(scenarios) - len(asides) >= MAX_BAD_ROWS and not skip_bad_rows:
+            faults[Fault("this row and the later ones were not checked")] = [where]
+            break
         own, carried, unread = _converted(row, names, columns, known, mark)
         may_be_total = sheet.is_laid_out and "policy" in known.expected and "policy" not in own
         if may_be_total and _is_called_a_total(where, row, naming):  # its sums could pass for a system
@@ -173,7 +178,6 @@ def _fields(sheet: Sheet, known: Vocabulary) -> tuple[list[Field], list[str]]:
 
 
 def _redundancy_among(fields: list[Field], known: Vocabulary) -> Field | None:
-    """A column that has that header but none of the notation is the user's own, and is carried like any other."""
     if not known.ways or "min_units" not in known.expected or "redundancy" in known.expected:
         return None
     headers = [field.header for field in fields]
@@ -181,7 +185,7 @@ def _redundancy_among(fields: list[Field], known: Vocabulary) -> Field | None:
         return next((fields[i] for i in places(named, headers)), None)
     taken = {i for _, text in known.told for i in places(text, headers)}
     likely = (field for field in fields if squeezed(field.header) == "redundancy" and field.place not in taken)
-    return next((field for field in likely if any(map(redundancy_in, field.cells))), None)
+    return max(likely, key=lambda field: any(map(redundancy_in, field.cells)), default=None)
 
 
 def _never_fails(values: Mapping[str, Any]) -> bool:
