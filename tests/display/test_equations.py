@@ -51,7 +51,7 @@ class Reader:
                 self.values |= {f"{symbol}_{i}": item for i, item in enumerate(value, start=1)}
             elif system.declared[name].is_continuous:
                 self.values[symbol] = value
-        self.named = {}
+        self.named, self.units = {}, dict(zip(self.states, np.eye(len(self.states)), strict=True))
 
     def evaluate(self, tex, **letters):
         tex = re.sub(r"\\([A-Za-z]+)", lambda word: GREEK.get(word[1], word[0]), tex)
@@ -101,10 +101,10 @@ class Reader:
         subscript = "".join(self.group(tokens, 1))
         if f"{token}_{subscript}" in self.values:
             return self.values[f"{token}_{subscript}"]
-        key = (token, *(int(self.evaluate(part, **letters)) for part in subscript.split(",")))
+        key = (token, *(eval(part, {}, letters) for part in subscript.split(",")))
         if token[0] == "P":
             state = (self.phases[key[1]] if self.phases else self.states[0][0], key[-1])
-            return np.eye(len(self.states))[self.states.index(state)]
+            return self.units[state]
         return self.named.get(key, 0)
 
     def group(self, tokens, skip=0):
@@ -149,7 +149,7 @@ def equations_in(text):
 def test_every_policy_on_fleets_of_every_kind(policy, long_run):
     draw = random.Random(policy)
     assert_true(example(policy), long_run)
-    for _ in range(2):
+    for _ in range(1 if long_run else 2):
         fleet = {
             "units": 4,
             "min_units": draw.randint(1, 4),

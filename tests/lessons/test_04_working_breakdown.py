@@ -32,7 +32,7 @@ def definitions():
     """The notebook's own room, measures, cost and findings, from the cells that define them."""
     names = {"reliab": reliab, "nb": nb, "np": np, "pd": pd, "mission_time": PUBLISHED["mission_time"]}
     starts = "class Terminals", "class Room", "def measures", "MEASURE_PRICES"
-    starts += "class Unfrozen", "def cheapest_rates", "class Counted"
+    starts += "class Unfrozen", "def worth_of_speed", "class Counted"
     for cell in nbformat.read(ROOT / "notebooks" / "04_working_breakdown.ipynb", 4).cells:
         if cell.source.startswith(starts):
             exec(re.split(r"\n\n\n(?:fractions|if not paper)", cell.source)[0], names)
@@ -106,21 +106,13 @@ def test_the_trap_is_named_only_where_it_counts(lesson):
         assert "trap" not in definitions().downtime(other, t)
 
 
-def test_the_cheapest_rates_and_what_they_cost_in_life(lesson):
+def test_what_faster_repair_is_worth(lesson):
     room = room_of(CALM | {"min_units": 4})
-
-    def scaled(factor):
-        return room.replace(**{name: factor * CALM[name] for name in definitions().RATE_PRICES})
-
-    def failed(factor):
-        return definitions().measures(scaled(factor), 8760).E_f
-
-    price = (failed(1) - failed(1.1)) / 0.1
-    assert min([0.6, 0.7, 0.8, 1], key=lambda factor: failed(factor) + 2 * price * factor) == 0.7
-    found = definitions().cheapest_rates(room, 8760)
-    assert f"{price:.2g} terminals" in found and "are 70% of yours" in found
-    assert found.endswith(f"to {nb.number(scaled(0.7).mttf(), 4)}.")
-    assert "no fewer failed" in definitions().cheapest_rates(room.replace(failure_rate=0, spare_failure_rate=0), 10)
+    faster = room.replace(**{name: 1.1 * CALM[name] for name in definitions().RATE_PRICES})
+    now, then = (definitions().measures(system, 8760).E_f for system in (room, faster))
+    found = definitions().worth_of_speed(room, 8760)
+    assert f"to {nb.number(faster.mttf(), 4)}," in found and f"fall by {100 * (1 - then / now):.2g}%" in found
+    assert "no fewer terminals" in definitions().worth_of_speed(room.replace(failure_rate=0, spare_failure_rate=0), 10)
 
 
 def test_the_failure_law_is_doubted_only_where_its_extra_terminals_count():

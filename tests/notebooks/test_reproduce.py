@@ -117,7 +117,7 @@ def test_the_site_has_every_notebook_and_figure_and_no_dead_link(out):
             file, _, place = target.partition("#")
             assert (path.parent / file).exists(), target
             if place:
-                assert (pages[path.parent / file] if file else page).find(id=unquote(place)), target
+                assert (pages[path.parent / file] if file else page).find(id=[place, unquote(place)]), target
         assert not page.select(".missing")
     for page in pages.values():
         assert page.select("nav li") and page.select("details.code:not([open])")

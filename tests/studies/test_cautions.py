@@ -50,7 +50,7 @@ def test_a_design_study_prints_it_once_after_its_results_and_so_does_the_index(c
 
 
 def test_a_released_copy_of_the_design_study_gives_it_as_a_warning():
-    copies = sorted((ROOT / "tests" / "fixtures").glob("release-*/**/06_design_study.ipynb"))
+    copies = sorted((ROOT / "tests" / "fixtures").glob("release-[12]/**/06_design_study.ipynb"))  # later ones show it
     assert copies
     for path in copies:
         with collecting() as said:
