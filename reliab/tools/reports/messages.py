@@ -2,7 +2,8 @@
 
 import re
 import textwrap
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any
 
 from nbformat import NotebookNode
 
@@ -51,12 +52,7 @@ def lift_headline(executed: NotebookNode) -> None:
 
 def _taken_out(notebook: NotebookNode, cells: list[NotebookNode], place: str, tags: list[str]) -> list[NotebookNode]:
     """Move the outputs whose metadata asks for this place into a cell of their own, if there are any."""
-    taken = []
-    for cell in cells:
-        for output in list(cell.get("outputs", [])):
-            if output.get("metadata", {}).get("reliab", {}).get("place") == place:
-                taken.append(output)
-                cell.outputs.remove(output)
+    taken = _take_outputs(cells, lambda left: left.get("place") == place)
     shown = NotebookNode(cell_type="code", source="", outputs=taken, execution_count=None)
     return [_new_cell(notebook, f"reliab-{place.replace(' ', '-')}", shown, tags)] if taken else []
 
@@ -90,11 +86,17 @@ def _take_shown(executed: NotebookNode, tag: str, start: int) -> list[NotebookNo
 
 def take_cautions(executed: NotebookNode) -> list[Remark]:
     """Remove each output that lists the notebook's own cautions in its metadata, and give those."""
+    outputs = _take_outputs(executed.cells, lambda left: left.get("cautions") is not None)
+    return [Remark(text, UserWarning) for output in outputs for text in output["metadata"]["reliab"]["cautions"]]
+
+
+def _take_outputs(cells: list[NotebookNode], is_wanted: Callable[[Mapping[str, Any]], bool]) -> list[NotebookNode]:
+    """Remove and give the outputs that are wanted, by what the notebook left in their metadata."""
     taken = []
-    for cell in executed.cells:
+    for cell in cells:
         for output in list(cell.get("outputs", [])):
-            if (cautions := output.get("metadata", {}).get("reliab", {}).get("cautions")) is not None:
-                taken += [Remark(text, UserWarning) for text in cautions]
+            if is_wanted(output.get("metadata", {}).get("reliab", {})):
+                taken.append(output)
                 cell.outputs.remove(output)
     return taken
 
@@ -114,10 +116,10 @@ def add_remarks(executed: NotebookNode, remarks: Iterable[Remark]) -> None:
     cut_short = [said for said in first if said not in openings]
     if first:
         more = f"\n>\n> The end of this report has {counted(len(further), 'more warning')}." if further else ""
-        headlines = [place for place, cell in enumerate(executed.cells, start=1) if HEADLINE in tags_of(cell)]
-        place = max(headlines, default=_place_after_title(executed.cells))
+        after_headline = _place_after_headline(executed.cells)
+        place = after_headline or _place_after_title(executed.cells)
         text = NotebookNode(cell_type="markdown", source=as_sentences(openings) + more)
-        executed.cells.insert(place, _new_cell(executed, "reliab-remarks", text, [HEADLINE] if headlines else []))
+        executed.cells.insert(place, _new_cell(executed, "reliab-remarks", text, [HEADLINE] if after_headline else []))
     if rest := cut_short + untold[len(first) :]:
         heading = "Further warnings and notes" if further or cut_short else "Notes on how the input was read"
         text = NotebookNode(cell_type="markdown", source=f"## {heading}\n\n{as_sentences(rest)}")
@@ -126,9 +128,9 @@ def add_remarks(executed: NotebookNode, remarks: Iterable[Remark]) -> None:
 
 def end_first_page(executed: NotebookNode) -> None:
     """Mark where the headline and its warnings end, so that in a PDF whatever follows starts a new page."""
-    if headlines := [place for place, cell in enumerate(executed.cells, start=1) if HEADLINE in tags_of(cell)]:
+    if place := _place_after_headline(executed.cells):
         mark = NotebookNode(cell_type="markdown", source='<span class="page-break"></span>')
-        executed.cells.insert(max(headlines), _new_cell(executed, "reliab-page-break", mark, []))
+        executed.cells.insert(place, _new_cell(executed, "reliab-page-break", mark, []))
 
 
 def _new_cell(notebook: NotebookNode, name: str, cell: NotebookNode, tags: list[str]) -> NotebookNode:
@@ -136,6 +138,11 @@ def _new_cell(notebook: NotebookNode, name: str, cell: NotebookNode, tags: list[
     if notebook.nbformat_minor >= FIRST_FORMAT_WITH_IDS:
         cell.id = name
     return cell
+
+
+def _place_after_headline(cells: list[NotebookNode]) -> int:
+    """After the last cell that is tagged `headline`, or 0 if there is none."""
+    return max((place for place, cell in enumerate(cells, start=1) if HEADLINE in tags_of(cell)), default=0)
 
 
 def _place_after_title(cells: list[NotebookNode]) -> int:
