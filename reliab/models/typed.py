@@ -13,16 +13,21 @@ FLAGS = dict.fromkeys(["true", "yes", "y", "on", "1"], True) | dict.fromkeys(["f
 NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?|inf")
 
 
+def flag_from_text(name: str, text: str) -> bool:
+    if (flag := FLAGS.get(text.strip().lower())) is None:
+        raise ValueError(f"{name} must be true or false, not {text!r}")
+    return flag
+
+
 def from_text(name: str, value: Any, kind: str) -> Any:
     """What text stands for, if `kind` is "bool", "int" or "float". Any other value is left as it is."""
     if not isinstance(value, str) or kind not in ("bool", "int", "float"):
         return value
-    text = value.strip().lower()
-    if kind == "bool" and (text in FLAGS or not text):
-        return FLAGS.get(text, False)
-    if kind != "bool" and NUMBER.fullmatch(text):
-        return int(float(text)) if kind == "int" and float(text).is_integer() else float(text)
-    raise ValueError(f"{name} must be {'true or false' if kind == 'bool' else 'a number'}, not {value!r}")
+    if kind == "bool":
+        return bool(value) and flag_from_text(name, value)  # empty text is false, as it is to Python
+    if not NUMBER.fullmatch(value.strip().lower()):
+        raise ValueError(f"{name} must be a number, not {value!r}")
+    return int(float(value)) if kind == "int" and float(value).is_integer() else float(value)
 
 
 def reads_text(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:

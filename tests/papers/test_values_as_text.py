@@ -8,6 +8,7 @@ import pytest
 
 import reliab
 from reliab import notebook as nb
+from reliab.tools.sheets.conversion import convert
 from tests.helpers import NOTEBOOKS, close
 
 PUMPS = reliab.system("always-on", units=2, spares=1, failure_rate=0.01, repair_rate=0.5)
@@ -66,3 +67,11 @@ def test_a_unit_is_left_for_the_notebook_and_a_flag_needs_no_annotation():
     values = as_papermill_leaves_it("mission: float = 1.0\nplot = True", mission="1 year", plot="no")
     assert values == {"mission": "1 year", "plot": False}
     assert repr(as_papermill_leaves_it("units: int = 1", units=2.0)["units"]) == "2"
+
+
+def test_empty_text_is_a_false_argument_but_no_value_for_a_declared_flag():
+    assert PUMPS.mttf_sensitivity(relative="").equals(PUMPS.mttf_sensitivity())
+    with pytest.raises(ValueError, match="fail_while_down must be true or false, not ''"):
+        PUMPS.replace(fail_while_down="")
+    with pytest.raises(ValueError, match="loud must be true or false, not ''"):
+        convert("loud", "", bool)

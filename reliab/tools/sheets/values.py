@@ -11,7 +11,7 @@ from typing import Any, Literal
 import numpy as np
 
 from reliab.models.parameters import Parameter
-from reliab.models.typed import from_text
+from reliab.models.typed import flag_from_text
 from reliab.tools.sheets import units
 
 # The decimal mark that a file's numbers prove. It is "?" if either is possible, and "" if a point may be assumed.
@@ -174,4 +174,4 @@ def _settled(name: str, text: str, mark: DecimalMark) -> str:
 
 
 def flag(name: str, raw: Any) -> bool:
-    return bool(from_text(name, as_text(raw), "bool"))
+    return flag_from_text(name, as_text(raw))
