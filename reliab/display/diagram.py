@@ -32,6 +32,7 @@ MIN_ROW_HEIGHT, MAX_ROW_HEIGHT = 1.15, 1.6
 ROOM_FOR_CIRCLES, ROOM_PER_LETTER = 0.55, 0.115  # what a row needs, for a label to fit along an upright arrow
 BEND = -0.22  # of two opposite arrows, to keep them apart
 FAILURE, REPAIR, PHASE_CHANGE, JUMP = VERMILION, BLUE, "#333333", GREY
+ARROW: dict[str, Any] = {"arrowstyle": "-|>", "mutation_scale": 9, "gap": 12}
 LABEL_SLIDES = np.array([0, -0.08, 0.08, -0.16, 0.16])  # shares of an arrow's length, in order of preference
 NOTE_LETTERS_PER_INCH = 15
 
@@ -78,6 +79,12 @@ def note_lines(note: str, width: float) -> list[str]:
 
 def draw_note(ax: Axes, lines: list[str], x: float) -> None:
     ax.text(x, ax.get_ylim()[0], for_plot("\n".join(lines)), fontsize=8.5, color="#555555", va="bottom")
+
+
+def draw_bent_arrow(ax: Axes, start: Any, end: Any, bend: float, *, gap: float, **look: Any) -> None:
+    """It stops `gap` points short of each end."""
+    arrow = FancyArrowPatch(start, end, connectionstyle=f"arc3,rad={bend}", shrinkA=gap, shrinkB=gap, **look)
+    ax.add_artist(arrow)  # `add_patch` would trace its curve once more, to widen limits that are already set
 
 
 @dataclass(frozen=True, eq=False)
@@ -235,7 +242,7 @@ def _draw_jumps(ax: Axes, grid: Grid, jumps: list[tuple[State, State]]) -> None:
         start, end = grid.place(source), grid.place(target)
         across = end[0] - start[0]
         arch = 1.1 if across > 0 else 1.45  # a jump back arches higher, clear of a jump forward
-        ax.add_patch(_arrow(start, end, -arch / across, JUMP))
+        draw_bent_arrow(ax, start, end, -arch / across, color=JUMP, lw=0.6, **ARROW)
 
 
 def _route(grid: Grid, system: System, source: State, target: State, *, two_way: bool) -> _Route:
@@ -257,7 +264,7 @@ def _draw_arrow(ax: Axes, route: _Route, label: str, others: list[_Route]) -> No
     """The label slides a little along its arrow, if that takes it clear of the others."""
     across, down = route.end - route.start
     colour = {1: FAILURE, -1: REPAIR, 0: PHASE_CHANGE}[np.sign(across)]
-    ax.add_patch(_arrow(route.start, route.end, route.bend, colour))
+    draw_bent_arrow(ax, route.start, route.end, route.bend, color=colour, lw=1, **ARROW)
 
     is_upright = not across and printed_length(label) > 2
     reach = np.array([0.04 + 0.035 * printed_length(label), 0.1])  # inches from the label's centre to its edges
@@ -269,8 +276,3 @@ def _draw_arrow(ax: Axes, route: _Route, label: str, others: list[_Route]) -> No
     x, y = next(clear, places[0])
     backing = {"facecolor": "white", "edgecolor": "none", "pad": 0.6}
     ax.text(x, y, label, color=colour, size=9, ha="center", va="center", rotation=90 if is_upright else 0, bbox=backing)
-
-
-def _arrow(start: Any, end: Any, bend: float, colour: str) -> FancyArrowPatch:
-    look: dict[str, Any] = {"arrowstyle": "-|>", "mutation_scale": 9, "shrinkA": 12, "shrinkB": 12, "color": colour}
-    return FancyArrowPatch(start, end, connectionstyle=f"arc3,rad={bend}", lw=0.6 if colour == JUMP else 1, **look)

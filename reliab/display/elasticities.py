@@ -4,9 +4,8 @@ from typing import Any
 
 import pandas as pd
 from matplotlib.axes import Axes
-from matplotlib.patches import FancyArrowPatch
 
-from reliab.display.diagram import Grid, draw_note, note_lines, phases_in
+from reliab.display.diagram import Grid, draw_bent_arrow, draw_note, note_lines, phases_in
 from reliab.display.panels import BLUE, MAX_WIDTH, PLOT_WIDTH, VERMILION, Panel
 from reliab.markov import arrows
 from reliab.models.engine.rule import down_states, is_down, is_sure_to_fail
@@ -144,5 +143,4 @@ def _draw_arrow(ax: Axes, start: Any, end: Any, weight: float, radius: float) ->
     else:
         bend = 0.25 / max(1, down)
     style = f"simple,tail_width={thickness},head_width={thickness + 3.5},head_length={3.5 + thickness / 3}"
-    look: dict[str, Any] = {"shrinkA": radius, "shrinkB": radius, "color": colour, "linewidth": 0}
-    ax.add_patch(FancyArrowPatch(start, end, arrowstyle=style, connectionstyle=f"arc3,rad={-bend}", **look))
+    draw_bent_arrow(ax, start, end, -bend, gap=radius, arrowstyle=style, color=colour, linewidth=0)
