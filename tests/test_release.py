@@ -113,7 +113,7 @@ def test_the_third_releases_paper_notebook(tmp_path, monkeypatch):
     # Drawing is most of the time, and the earlier releases' papers are drawn above.
     for drawing in ("reliab.papers.lesson.show_figure", "reliab.papers.paper.show_gallery"):
         monkeypatch.setattr(drawing, mock.Mock())
-    monkeypatch.setattr("reliab.papers.paper.display", shown := mock.Mock())
+    monkeypatch.setattr("reliab.papers.lesson.display", shown := mock.Mock())
     run_cells(nbformat.read("04_working_breakdown.ipynb", 4), {}, [])
     ledger = pd.DataFrame(shown.call_args.kwargs["metadata"]["reliab"]["ledger"])
     assert ledger.verdict.value_counts().to_dict() == {"reconstructed": 206, "misprint": 12, "unexplained": 7}

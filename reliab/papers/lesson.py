@@ -158,7 +158,7 @@ class Lesson:
             The reader's system, or several by name, whose mean time to failure and reliability over `mission_time` are
             given. Of several, the changes are named for the first, and all are searched for surprises.
         """
-        _show("", is_published=self.is_published)
+        show_for_report("", is_published=self.is_published)
         if self.is_published:
             return
         if isinstance(systems, System):
@@ -172,11 +172,11 @@ class Lesson:
             first = next(iter(effects))
             found = findings.what_matters(effects[first], f" for {first}" if len(effects) > 1 else "")
             say("\n".join(f"- {finding}" for finding in found + findings.against_expectation(effects)))
-        _show(self._as_read(), place="after the findings")
+        show_for_report(self._as_read(), place="after the findings")
         if caution := self._caution([effect for its_own in effects.values() for effect in its_own]):
-            _show(f"> **Warning:** {plain(caution)}.", cautions=[caution])
-        _show(as_markdown(self._inputs()), place="at the back")
-        _show(
+            show_for_report(f"> **Warning:** {plain(caution)}.", cautions=[caution])
+        show_for_report(as_markdown(self._inputs()), place="at the back")
+        show_for_report(
             f"**Where a section names {self._owner} values, its commentary is about those, and may not hold for "
             "yours.** `reliab report` leaves that commentary out.",
             tag=PUBLISHED_CASE,
@@ -314,5 +314,6 @@ class Lesson:
         return pd.DataFrame(rows, columns=["meaning", "name", "value", "source"], dtype=object)
 
 
-def _show(markdown: str, **for_the_report: Any) -> None:
+def show_for_report(markdown: str, **for_the_report: Any) -> None:
+    """Show Markdown, and leave the rest in the output's metadata, where the commands find it."""
     display({"text/markdown": typeset(markdown)}, metadata={"reliab": for_the_report}, raw=True)

@@ -6,12 +6,11 @@ from pathlib import Path
 from typing import Any
 
 import pandas as pd
-from IPython.display import display
 
 from reliab.display.figures import show_gallery
 from reliab.display.panels import Panel
 from reliab.display.tables import show_table
-from reliab.display.text import axis_symbol, label_of, say, typeset
+from reliab.display.text import axis_symbol, label_of, say
 from reliab.markov import remarks
 from reliab.models import catalogue
 from reliab.models.engine.assembling import assemble
@@ -21,7 +20,7 @@ from reliab.models.policy import Policy
 from reliab.models.system import System
 from reliab.models.typed import reads_text
 from reliab.papers import claims, ledger, summary
-from reliab.papers.lesson import Lesson
+from reliab.papers.lesson import Lesson, show_for_report
 from reliab.papers.locations import Workbook
 from reliab.papers.ranges import placed_around
 from reliab.papers.records import read_record
@@ -110,7 +109,7 @@ class Paper(Lesson):
                 f"The model, and the numbering of the tables and figures, are from: {citation}\n\n"
                 "Where a table or figure varies a parameter, its values are chosen to include yours."
             )
-            display({"text/markdown": typeset(source)}, metadata={"reliab": {"place": "at the back"}}, raw=True)
+            show_for_report(source, place="at the back")
 
     def system(self, policy: str | type[Policy], **section: Any) -> System:
         """Build a system with the given policy, at the notebook's values.
@@ -432,7 +431,7 @@ class Paper(Lesson):
             "ledger": [{column: cell[column] for column in ledger.COLUMNS} for cell in cells],
             "claims": tested,
         }
-        display({"text/markdown": ""}, metadata={"reliab": results}, raw=True)
+        show_for_report("", **results)
 
     def _show_comparison(self, table: str, cells: pd.DataFrame, computed: pd.DataFrame) -> None:
         counts = cells["verdict"].value_counts()
