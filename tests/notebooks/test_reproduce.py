@@ -27,6 +27,12 @@ def out(tmp_path_factory):
     return folder / "build"
 
 
+@pytest.fixture(scope="module")
+def site(out):
+    """Each page, parsed, by its path."""
+    return {path: BeautifulSoup(path.read_text("utf-8"), "html.parser") for path in sorted(out.rglob("*.html"))}
+
+
 def panel(out, paper, figure):
     return pd.read_csv(out / "figures" / paper / "data" / f"fig-{figure}.csv", index_col=0)
 
@@ -103,8 +109,8 @@ def test_the_data_behind_the_figures(out):
     assert panel(out, "working-breakdown", "02-1").iloc[0].tolist() == [1, 1, 1]
 
 
-def test_the_site_has_every_notebook_and_figure_and_no_dead_link(out):
-    pages = {path: read_page(path) for path in out.rglob("*.html")}
+def test_the_site_has_every_notebook_and_figure_and_no_dead_link(out, site):
+    pages = dict(site)
     index = pages.pop(out / "index.html")
     assert sorted(path.stem for path in pages) == sorted(path.stem for path in ROOT.glob("notebooks/[0-9]*.ipynb"))
     assert len(index.select(".gallery img")) == len(list(ROOT.glob("figures/*/*.png")))
@@ -124,31 +130,27 @@ def test_the_site_has_every_notebook_and_figure_and_no_dead_link(out):
         assert page.find("summary", string="Solution")
 
 
-def read_page(path):
-    return BeautifulSoup(path.read_text("utf-8"), "html.parser")
-
-
-def test_the_index_leads_with_the_lessons_and_says_what_made_it(out):
-    index = read_page(out / "index.html")
+def test_the_index_leads_with_the_lessons_and_says_what_made_it(out, site):
+    index = site[out / "index.html"]
     assert [heading.get_text() for heading in index("h2")] == ["Lessons", "Scoreboard", "Findings", "Figures"]
     for maker in (f"reliab {reliab.__version__}", f"Python {platform.python_version()}", f"NumPy {np.__version__}"):
         assert maker in index.main.get_text()
     assert index.table.select("tr")[-1].get_text().split() == ["all", "58", "172", "132", "16"]
 
 
-def test_each_lesson_links_to_its_neighbours_and_its_notebook(out):
+def test_each_lesson_links_to_its_neighbours_and_its_notebook(out, site):
     paths = sorted(out.glob("notebooks/*.html"))
     names = [None, *(path.name for path in paths), None]
     for path, before, after in zip(paths, names, names[2:], strict=False):
-        page = read_page(path)
+        page = site[path]
         links = {link["rel"][0]: link["href"] for link in page.select(".neighbours a")}
         assert (links.get("prev"), links.get("next")) == (before, after)
         assert page.select_one("a[download]")["href"] == f"{path.stem}.ipynb"
 
 
 @pytest.mark.parametrize("name", ["00_start_here", "04_working_breakdown", "05_two_servers"])
-def test_the_class_below_is_in_view(out, name):
-    words = read_page(out / "notebooks" / f"{name}.html").find(string=re.compile("class below"))
+def test_the_class_below_is_in_view(out, site, name):
+    words = site[out / "notebooks" / f"{name}.html"].find(string=re.compile("class below"))
     code = words.find_next(class_="highlight")
     assert "class " in code.get_text() and not code.find_parent("details")
 

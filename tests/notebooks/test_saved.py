@@ -25,6 +25,16 @@ def test_outputs_are_saved(path):
     ]
 
 
+def test_stripped_outputs_fail(tmp_path):
+    notebook = nbformat.read(ROOT / "notebooks" / "template.ipynb", 4)
+    for cell in notebook.cells:
+        if cell.cell_type == "code":
+            cell.outputs, cell.execution_count = [], None
+    nbformat.write(notebook, tmp_path / "stripped.ipynb")
+    with pytest.raises(AssertionError):
+        test_outputs_are_saved(tmp_path / "stripped.ipynb")
+
+
 @each_notebook
 def test_the_explorer_is_saved_as_a_picture(path):
     (cell,) = [cell for cell in nbformat.read(path, 4).cells if "explorer" in cell.metadata.get("tags", [])]

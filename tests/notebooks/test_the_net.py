@@ -5,7 +5,6 @@ import shutil
 import subprocess
 import sys
 
-import nbformat
 import pytest
 
 from tests.helpers import ROOT
@@ -28,9 +27,9 @@ def edit(path, old, new):
     path.write_text(text.replace(old, new), "utf-8")
 
 
-def failure_of(project, *target):
+def failure_of(project, target):
     path = os.pathsep.join([str(project), str(project / "tests" / "startup")])
-    command, env = [sys.executable, "-m", "pytest", *target], os.environ | {"PYTHONPATH": path}
+    command, env = [sys.executable, "-m", "pytest", target], os.environ | {"PYTHONPATH": path}
     done = subprocess.run(command, cwd=project, env=env, capture_output=True, encoding="utf-8", errors="replace")
     assert done.returncode == 1, done.stdout
     return done.stdout
@@ -49,14 +48,3 @@ def test_a_changed_printed_digit_and_a_changed_curve_each_fail_nbval(project):
     edit(project / NOTEBOOK, 'nb.lines(results[\\"MTTF\\"]', 'nb.lines(results[\\"A\\"]')
     report = failure_of(project, NOTEBOOK)
     assert "1 unexplained" in report and "mismatch 'text/plain'" in report
-
-
-def test_stripped_outputs_fail(project):
-    notebook = nbformat.read(project / NOTEBOOK, 4)
-    for cell in notebook.cells:
-        if cell.cell_type == "code":
-            cell.outputs, cell.execution_count = [], None
-    nbformat.write(notebook, project / NOTEBOOK)
-    assert "test_outputs_are_saved[template]" in failure_of(
-        project, "tests/notebooks/test_saved.py", "-k", "outputs_are"
-    )
