@@ -93,7 +93,7 @@ def test_a_change_that_helps_the_life_and_hurts_the_mission():
 @pytest.fixture
 def shown(monkeypatch):
     shown = mock.Mock()
-    for name in ("say", "_show", "show_figure"):
+    for name in ("say", "show_for_report", "show_figure"):
         monkeypatch.setattr(lesson, name, getattr(shown, name))
     return shown
 
@@ -102,7 +102,7 @@ def test_only_a_default_that_weighs_is_a_caution(shown):
     def cautions(system, **published):
         shown.reset_mock()
         nb.Lesson({"mission_time": 10} | system.parameters, mission_time=1, **published).introduce(system)
-        return [text for call in shown._show.call_args_list for text in call.kwargs.get("cautions", [])]
+        return [text for call in shown.show_for_report.call_args_list for text in call.kwargs.get("cautions", [])]
 
     assert cautions(PAIR, repair_rate=1, failure_rate=5)[0].endswith("Check above all: repair rate = 1")
     assert not cautions(PAIR.replace(spares=0), repair_rate=1, failure_rate=5)
@@ -118,7 +118,8 @@ def test_the_opening_names_the_unit_and_one_more_spare(shown):
 def test_a_value_of_the_readers_is_not_called_a_default(shown):
     cell = {"_ih": ["rate: float = 1.0  # repair rate (fitted default), μ"], "rate": 2}
     nb.Lesson(cell, rate=1).introduce()
-    assert "repair rate = 2" in str(shown._show.call_args_list) and "fitted" not in str(shown._show.call_args_list)
+    calls = str(shown.show_for_report.call_args_list)
+    assert "repair rate = 2" in calls and "fitted" not in calls
 
 
 def test_a_report_puts_added_findings_before_the_inputs():
