@@ -80,7 +80,8 @@ def test_its_design_study(cli, copy):
 def test_its_folder_of_reports_resumes(cli, copy):
     folder = copy / "resume"
     before, entries = visible(folder), json.loads((folder / ".reliab-reports.json").read_text())["reports"]
-    command = "report", copy / "notebooks" / "own.ipynb", "--scenarios", copy / "rows.csv", "--resume", "--out", folder
+    options = "--scenarios", copy / "rows.csv", "--jobs", 1, "--resume", "--out", folder
+    command = "report", copy / "notebooks" / "own.ipynb", *options
     assert cli(*command)[0] == 0 and visible(folder) == before and len(entries) == 3
     assert (folder / "b.html").read_text() == "not a report" and float(page_text(folder / "b-2.html")) == close(6)
     assert "skipping 2" in cli(*command)[2]

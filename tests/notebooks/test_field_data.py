@@ -91,14 +91,16 @@ def alarms(own, outages, units, window, tick):
     ids=["times", "dates", "one machine"],
 )
 def test_intervals_cover_as_they_claim_and_false_alarms_are_few(own, units, window, tick):
+    logs = [simulated(seed, window, lambda time: time // tick * tick if tick else time, units) for seed in range(200)]
+    # Faults are merged unit by unit, so the fleets can be merged in one call, which is much quicker.
+    together = pd.concat([log.assign(unit=log.unit + seed * units) for seed, log in enumerate(logs)], ignore_index=True)
+    merged = own.outages_of(together, window)
     covered, raised = [], []
-    for seed in range(200):
-        log = simulated(seed, window, lambda time: time // tick * tick if tick else time, units)
-        outages = own.outages_of(log, window)
+    for _, outages in merged.groupby(merged.unit // units):
         interval = reliab.estimate_rate(len(outages), own.time_at_risk(outages, units, window))
         covered.append(interval.low <= RATE <= interval.high)
         raised.append(alarms(own, outages, units, window, tick))
-    assert 0.86 <= np.mean(covered) <= 0.96 and np.mean(raised, axis=0).max() <= 0.03
+    assert len(covered) == 200 and 0.86 <= np.mean(covered) <= 0.96 and np.mean(raised, axis=0).max() <= 0.03
 
 
 def test_a_crowded_log_of_dates_raises_no_alarm_by_its_rounding(own):

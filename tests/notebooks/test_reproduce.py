@@ -10,6 +10,7 @@ import pytest
 from bs4 import BeautifulSoup
 
 import reliab
+from reliab.cli.contents import OWN_NOTEBOOKS
 from reliab.papers.ledger import rounds_to
 from reliab.papers.records import read_record
 from tests import oracle
@@ -177,6 +178,8 @@ def test_a_sixth_paper_from_the_template(cli, tmp_path):
     assert status == 1 and "mu=2:MTTF: was reproduced, is misprint" in out and re.search(r"mine +6 +5 +0 +1 +0", out)
 
     (tmp_path / "data/published/verdicts.csv").unlink()
+    for lesson in OWN_NOTEBOOKS.values():  # their pages have just been made, and are most of the time
+        (tmp_path / "notebooks" / lesson).unlink()
     record = tmp_path / "data/published/mine.yaml"
     record.write_text(record.read_text("utf-8").replace("failure_rate: 0.1", "failure_rate: 1e-1"), "utf-8")
     assert read_record(record)["parameters"]["failure_rate"] == 0.1
