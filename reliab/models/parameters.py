@@ -14,7 +14,7 @@ import numpy as np
 
 from reliab.markov.durations import NAMES, Sample
 from reliab.markov.remarks import remark
-from reliab.models.typed import flag_from_text
+from reliab.models.typed import from_text
 
 Kind = Literal["rate", "probability", "count", "flag", "time", "cost", "ratio", "distribution"]
 
@@ -75,8 +75,8 @@ class Parameter:
             return self._distribution(name, value)
         if type(value) in (int, float) and self._accepts(value):  # the usual case, on which a sweep spends its time
             return int(value) if self.kind == "count" else float(value)
-        if self.kind == "flag" and isinstance(value, str):
-            value = flag_from_text(name, value)
+        if self.kind == "flag":
+            value = from_text(name, value, "bool")
         is_sequence = isinstance(value, list | tuple) or (isinstance(value, np.ndarray) and value.ndim > 0)
         listed = self.by_type and is_sequence
         given = value if listed else [value]

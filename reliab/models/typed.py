@@ -24,7 +24,8 @@ def from_text(name: str, value: Any, kind: str) -> Any:
     if not isinstance(value, str) or kind not in ("bool", "int", "float"):
         return value
     if kind == "bool":
-        return bool(value) and flag_from_text(name, value)  # empty text is false, as it is to Python
+        # Empty text stays as it is: Python takes it for false, and a declared parameter refuses it.
+        return value and flag_from_text(name, value)
     if not NUMBER.fullmatch(value.strip().lower()):
         raise ValueError(f"{name} must be a number, not {value!r}")
     return int(float(value)) if kind == "int" and float(value).is_integer() else float(value)

@@ -72,6 +72,12 @@ def test_a_unit_is_left_for_the_notebook_and_a_flag_needs_no_annotation():
 def test_empty_text_is_a_false_argument_but_no_value_for_a_declared_flag():
     assert PUMPS.mttf_sensitivity(relative="").equals(PUMPS.mttf_sensitivity())
     with pytest.raises(ValueError, match="fail_while_down must be true or false, not ''"):
-        PUMPS.replace(fail_while_down="")
+        PUMPS.replace(**as_papermill_leaves_it("fail_while_down: bool = None", fail_while_down=""))
     with pytest.raises(ValueError, match="loud must be true or false, not ''"):
         convert("loud", "", bool)
+
+
+@pytest.mark.parametrize("value", [2, float("nan"), ["false"]])
+def test_only_a_flag_lets_a_list_lose_its_bad_rows(value):
+    with pytest.raises(ValueError, match="skip_bad_rows must be true or false"):
+        reliab.read_scenarios(nb.data_file("equipment/cooling-plant.csv"), skip_bad_rows=value)

@@ -103,7 +103,7 @@ def test_a_batch_survives_a_failure_and_resumes(cli, tmp_path):
 
     rows.write_text(rows.read_text().replace("</i>,0", "</i>,5").replace("same,3", "same,24"))
     (out / "x-2.html").write_text("damaged")
-    status, _, err = cli("report", path, "--scenarios", rows, "--jobs", 1, "--resume", "--out", out)
+    status, _, err = cli("report", path, "--scenarios", rows, "--resume", "--out", out)
     assert status == 0 and "Making 3 report(s), skipping 3" in err and page_text(out / "same-2.html") == "0.5"
 
 

@@ -16,7 +16,7 @@ from reliab.models.typed import reads_text
 from reliab.tools.sheets import units
 from reliab.tools.sheets.decoding import listed
 from reliab.tools.sheets.headers import convert_all
-from reliab.tools.sheets.values import as_text
+from reliab.tools.sheets.values import as_text, flag
 from reliab.tools.studies.columns import INPUTS, NAMING, as_told, can_do_without, offer, vocabulary
 from reliab.tools.studies.scenarios import Scenario, checked_rows, read_table
 from reliab.tools.studies.study import Study, at_upper_limit, saw_no_failure
@@ -108,7 +108,8 @@ def read_scenarios(
     def check(given: dict[str, Any]) -> Study:
         return Study.for_sweep(ASSUMED | ({"time_unit": unit} if unit else {}) | given)
 
-    table = checked_rows(cells, known, check, shared, can_do_without, skip_bad_rows=skip_bad_rows)
+    skip = flag("skip_bad_rows", skip_bad_rows or False)
+    table = checked_rows(cells, known, check, shared, can_do_without, skip_bad_rows=skip)
     rows = table.scenarios
     naming = naming_column(table.names, rows) or _first_column_of_text(table.names, rows)
     table.warn(lambda study: study, naming)
