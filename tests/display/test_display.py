@@ -92,9 +92,9 @@ def test_a_moved_slider_is_kept_under_another_policy(explorer):
 
 @each_policy
 def test_every_slider_can_go_to_both_ends(policy, monkeypatch):
-    for drawing in ("readout.Plot.png", "explorer.Explorer._draw_diagram"):  # most of the time, and tested above
-        monkeypatch.setattr(f"reliab.display.{drawing}", lambda *_: b"")
+    monkeypatch.setattr("reliab.display.explorer.picture_of", lambda _: b"")  # each policy's diagram is drawn above
     explorer = Explorer((example(policy),), 10)
+    explorer.plot.png = explorer._draw_diagram = lambda *_: b""  # drawing is most of the time, and is tested above
     for control in explorer.sliders.values():
         if hasattr(control, "readout"):
             ends = (control.min, control.max) if hasattr(control, "min") else (0, control.options[-1][1])
