@@ -1,10 +1,13 @@
 """The door to the tools. They are imported on first use, so that the lessons need only the light install."""
 
-import re
 import sys
 from collections.abc import Callable
 from importlib import import_module
+from importlib.util import find_spec
 from typing import Any, NoReturn
+
+# What the readers and the sweeps use. They are looked for at the start, since some are imported only halfway through.
+PACKAGES = ("cloudpickle", "loky", "openpyxl", "psutil", "tqdm", "xlrd")
 
 
 def tools_of(face: str, **homes: str) -> tuple[Callable[[str], Any], Callable[[], list[str]]]:
@@ -23,33 +26,29 @@ def tools_of(face: str, **homes: str) -> tuple[Callable[[str], Any], Callable[[]
 
 
 def what_to_install(tool: str) -> str | None:
-    """One line of advice if a package that reliab declares is missing.
+    """One line of advice, if a package that the readers or the sweeps use is missing."""
+    missing = [name for name in PACKAGES if not find_spec(name)]
+    return advice_on(tool, missing) if missing else None
 
-    All are checked at once, because a tool may import one only when it is halfway through its work.
-    """
-    from importlib.metadata import distributions  # a slow import, which the lessons should not pay for
 
-    installed = next(iter(distributions(name="reliab")), None)
-    declared = (installed and installed.requires) or []  # a checkout that is only on the path declares none
-    names = [re.split(r"[^\w.-]", line)[0] for line in declared if ";" not in line]  # ";" marks an extra or a platform
-    missing = [name for name in names if not any(distributions(name=name))]
-    if not missing:
-        return None
-    some = ", ".join(missing[:3]) + (f" and {len(missing) - 3} more" if missing[3:] else "")
-    return f"{tool} needs the full install (missing: {some}). In a clone of reliab, run: python -m pip install ."
+def advice_on(tool: str, missing: list[str]) -> str:
+    names = ", ".join(missing)
+    return f"{tool} needs the full install (missing: {names}). In a clone of reliab, run: python -m pip install ."
 
 
 class _Missing:
     """Stands for a tool that needs the full install. It fails only on use, as `help` and `import *` get every name."""
 
     def __init__(self, advice: str) -> None:
-        self._advice = advice
+        self._advice = self.__doc__ = advice
 
     def __repr__(self) -> str:
         return self._advice
 
     def __call__(self, *_: object, **__: object) -> NoReturn:
         raise ImportError(self._advice)
+
+    __mro_entries__ = __call__  # Python calls this to make a subclass
 
     def __getattr__(self, name: str) -> NoReturn:
         if name.startswith("_"):  # Python and IPython probe for such names

@@ -4,13 +4,14 @@ import ast
 import graphlib
 import pickle
 import pydoc
+import re
 import subprocess
 import sys
 
 import pytest
 
 import reliab
-from reliab import notebook
+from reliab import notebook, on_demand
 from tests.helpers import ROOT
 
 TOOLS = [{"cli"}, {"reports", "reproduce"}, {"studies", "logs", "rendering"}, {"running", "sheets"}]
@@ -19,17 +20,29 @@ ROWS = TOOLS + CORE
 # The six packages of the light install. IPython comes with ipywidgets, and PIL with matplotlib.
 LIGHT = {"numpy", "scipy", "pandas", "matplotlib", "ipywidgets", "yaml", "IPython", "PIL"}
 ROW_OF = {folder: depth for depth, row in enumerate(ROWS) for folder in row}
-TREES = {
-    ".".join(path.relative_to(ROOT).with_suffix("").parts): list(ast.walk(ast.parse(path.read_text("utf-8"))))
-    for path in ROOT.glob("reliab/*/**/*.py")
-    if path != ROOT / "reliab" / "tools" / "__init__.py"
-}
+WORKERS = "reliab.tools.running.workers"
+FACES = ["reliab.__init__", "reliab.notebook", "reliab.on_demand", "reliab.version"]
+
+
+def nodes_of(path):
+    """Without the imports that only a type checker follows."""
+    tree = ast.parse(path.read_text("utf-8"))
+    for node in ast.walk(tree):
+        if isinstance(node, ast.If) and ast.unparse(node.test) == "_typing.TYPE_CHECKING":
+            node.body = []
+    return list(ast.walk(tree))
+
+
+NODES = {".".join(path.relative_to(ROOT).with_suffix("").parts): nodes_of(path) for path in ROOT.glob("reliab/**/*.py")}
+TREES = {module: nodes for module, nodes in NODES.items() if module.count(".") > 1 and "tools.__init__" not in module}
 
 
 def names_imported_by(module):
     """Every module that its imports could name, wherever in the file they stand."""
-    names = {name.name for node in TREES[module] if isinstance(node, ast.Import) for name in node.names}
-    for node in TREES[module]:
+    names = {name.name for node in NODES[module] if isinstance(node, ast.Import) for name in node.names}
+    for node in NODES[module]:
+        if isinstance(node, ast.Constant) and re.fullmatch(r"reliab(\.\w+)+", str(node.value)):  # for importlib
+            names.add(node.value)
         if isinstance(node, ast.ImportFrom):
             assert node.level == 0, f"{module} has a relative import"
             names |= {node.module, *(f"{node.module}.{name.name}" for name in node.names)}
@@ -46,13 +59,37 @@ def folder(module):
 
 def test_the_core_imports_no_tool_and_nothing_beyond_the_light_install():
     core = set().union(*CORE)
-    for module in (module for module in TREES if folder(module) in core):
+    for module in [*FACES, *(module for module in TREES if folder(module) in core)]:
+        allowed = core | {"reliab", "on_demand", "version"} if module in FACES else core
         for name in names_imported_by(module):
             package = name.partition(".")[0]
             if package == "reliab":
-                assert folder(name) in core, f"{module} imports {name}"
+                assert folder(name) in allowed, f"{module} imports {name}"
             else:
                 assert package in LIGHT | sys.stdlib_module_names, f"{module} imports {name}"
+
+
+def test_no_folder_imports_through_a_public_face():
+    assert [module for module in TREES if names_imported_by(module) & {"reliab", "reliab.notebook"}] == []
+
+
+def test_the_packages_that_are_looked_for_are_those_that_the_readers_and_the_sweeps_use():
+    modules = [module for module in TREES if folder(module) in ("sheets", "logs", "studies")]
+    used = {name.partition(".")[0] for module in [*modules, WORKERS] for name in names_imported_by(module)}
+    assert used - LIGHT - sys.stdlib_module_names - {"reliab", "distributed"} == set(on_demand.PACKAGES)
+
+
+@pytest.mark.slow
+def test_a_missing_package_stops_only_what_needs_it():
+    code = """
+import sys
+sys.modules.update(voila=None, jupyterlab=None, nbformat=None)
+from reliab.cli import main
+assert main(["sweep", "data/scenarios/pump-station.csv"]) == 0
+sys.exit(main(["list"]))
+"""
+    done = subprocess.run([sys.executable, "-c", code], cwd=ROOT, capture_output=True, text=True)
+    assert done.returncode == 2 and "needs the full install (missing: nbformat)" in done.stderr.splitlines()[-1]
 
 
 def test_the_public_faces_list_their_tools_and_load_none():

@@ -12,7 +12,7 @@ import warnings
 from collections.abc import Sequence
 
 from reliab.markov.remarks import Remark
-from reliab.on_demand import what_to_install
+from reliab.on_demand import advice_on, what_to_install
 
 BAD_INPUT = 2
 INTERRUPTED = 130  # as a shell reports Ctrl-C
@@ -47,6 +47,9 @@ def main(argv: Sequence[str] | None = None) -> int:
         return BAD_INPUT
     except ValueError as error:
         print(f"reliab: {error}", file=sys.stderr)
+        return BAD_INPUT
+    except ModuleNotFoundError as error:
+        print(f"reliab: {advice_on('the command', [str(error.name)])}", file=sys.stderr)
         return BAD_INPUT
     except KeyboardInterrupt:
         print("reliab: interrupted. Finished files are kept, and none is half written.", file=sys.stderr)

@@ -23,6 +23,7 @@ def tools_in(face):
     tools = [getattr(face, name) for name in face.__all__ if name not in vars(face)]
     assert set(face.__all__) <= set(dir(face))
     assert pydoc.render_doc(face).count("needs the full install") == len(tools)
+    assert all("needs the full install" in pydoc.render_doc(tool) for tool in tools)
     exec(f"from {face.__name__} import *", {})
     return tools
 
