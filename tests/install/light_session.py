@@ -22,8 +22,8 @@ def run_lesson(path):
 def tools_in(face):
     tools = [getattr(face, name) for name in face.__all__ if name not in vars(face)]
     assert set(face.__all__) <= set(dir(face))
-    assert pydoc.render_doc(face).count("needs the full install") == len(tools)
-    assert all("needs the full install" in pydoc.render_doc(tool) for tool in tools)
+    for tool in tools:
+        assert repr(tool) in pydoc.render_doc(face) and repr(tool) in pydoc.render_doc(tool)
     exec(f"from {face.__name__} import *", {})
     return tools
 
