@@ -24,6 +24,8 @@ IMAGES = ("image/svg+xml", "image/png", "image/jpeg", "image/gif", "image/webp")
 # A script or a frame with a source, or a script that has a web address in its first 20,000 characters.
 NEEDS_NETWORK = re.compile(r"(?is)<(script|iframe)[^>]*\ssrc=|<script(?:(?!</script>).){0,20000}?https?://")
 NEEDS_BROWSER = re.compile(r"(?is)<(script|iframe|video|audio)\b.*?(</\1>|$)")
+# The highlighter's tags round names, punctuation and spaces. They change nothing, and would be half of a lesson's tags.
+UNCOLOURED = re.compile(r'<span class="[npw]">([^<]*)</span>')
 LINE_OF_CODE = re.compile(r"(?m)^\s*[^#\s]")  # neither blank nor a comment
 
 
@@ -86,7 +88,7 @@ def _highlighted(source: str) -> str:
     fence = "```"
     while fence in source:  # the code's own backticks must not close the block
         fence += "`"
-    return from_markdown(f"{fence}python\n{source}\n{fence}")
+    return UNCOLOURED.sub(r"\1", from_markdown(f"{fence}python\n{source}\n{fence}"))
 
 
 class Outputs:
