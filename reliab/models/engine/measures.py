@@ -73,16 +73,17 @@ def queueing_measures(system: Model, t: ArrayLike | None) -> Any:
 def expected_for_each(system: Model, rewards: Mapping[str, Reward], values: Mapping[str, ArrayLike]) -> pd.DataFrame:
     candidates = _checked_candidates(system, values)
     if is_built_in(system) and not system.policy.shaped_rates:
-        twin = standing_in(system, {name: candidates[name].to_numpy() for name in values})
+        twin = standing_in(system, dict(zip(values, candidates.T, strict=True)))
         with contextlib.suppress(FloatingPointError):  # an extreme candidate needs a solve of its own
             limit = vectorised.steady_states(twin.moves, system.start, len(candidates), long_run_order(twin))
             means = np.array(list(limit.values())).T @ _reward_matrix(rewards, list(limit))
             return pd.DataFrame(means, columns=list(rewards))
-    systems = (replaced(system, dict(zip(values, row, strict=True))) for row in candidates.to_numpy())
+    systems = (replaced(system, dict(zip(values, row, strict=True))) for row in candidates)
     return pd.DataFrame([expected(each, rewards) for each in systems])
 
 
-def _checked_candidates(system: Model, values: Mapping[str, ArrayLike]) -> pd.DataFrame:
+def _checked_candidates(system: Model, values: Mapping[str, ArrayLike]) -> Array:
+    """A row for each candidate, and a column for each parameter."""
     arrays = dict(zip(values, np.broadcast_arrays(*map(np.ravel, values.values())), strict=True))
     if not arrays or not all(array.size for array in arrays.values()):
         raise ValueError("give at least one value of at least one parameter")
@@ -91,7 +92,7 @@ def _checked_candidates(system: Model, values: Mapping[str, ArrayLike]) -> pd.Da
     for name in arrays:
         if name not in system.declared or not system.declared[name].is_continuous:
             raise ValueError(f"{name} cannot be varied in a batch: use reliab.sweep")
-    return pd.DataFrame(arrays, dtype=float)
+    return np.array(list(arrays.values()), dtype=float).T
 
 
 def _reward_matrix(rewards: Mapping[str, Reward], states: Sequence[State]) -> Array:
