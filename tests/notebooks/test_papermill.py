@@ -33,7 +33,12 @@ def test_the_commands_of_the_readme_work_as_written_in_a_copy_of_the_workbook(cl
 
 @pytest.mark.parametrize("name", ["08_field_data", "template"])
 def test_a_notebook_that_reads_data_runs_from_any_folder(name, tmp_path):
-    run(["papermill", ROOT / "notebooks" / f"{name}.ipynb", "out.ipynb", "--no-request-save-on-cell-execute"], tmp_path)
+    notebook = nbformat.read(ROOT / "notebooks" / f"{name}.ipynb", 4)
+    if name == "08_field_data":  # test_field_data.py runs the long analysis that follows, also from another folder
+        last = max(i for i, cell in enumerate(notebook.cells) if "read_log(" in cell.source and "outputs" in cell)
+        del notebook.cells[last + 1 :]
+    nbformat.write(notebook, tmp_path / "in.ipynb")
+    run(["papermill", "in.ipynb", "out.ipynb", "--no-request-save-on-cell-execute"], tmp_path)
 
 
 @pytest.mark.parametrize("path", [path for path in NOTEBOOKS if path.stem != "app"], ids=lambda path: path.stem)

@@ -5,3 +5,4 @@ import sys
 
 gc.set_threshold(100_000)
 sys.modules["rfc3987_syntax"] = None  # jsonschema takes two seconds to load this check, which notebooks never use
+sys.modules["debugpy"] = None  # a kernel starts sooner with no debugger
