@@ -163,6 +163,8 @@ def test_an_unknown_paper_gets_a_suggestion(cli):
 
 def test_a_sixth_paper_from_the_template(cli, tmp_path):
     cli("init", tmp_path)
+    for lesson in list(OWN_NOTEBOOKS.values())[1:]:  # their pages are most of the time, and are tested above
+        (tmp_path / "notebooks" / lesson).unlink()
     for suffix in (".csv", ".yaml"):
         shutil.copy(tmp_path / f"data/template/example-paper{suffix}", tmp_path / f"data/published/mine{suffix}")
     command = "reproduce", "mine", "--workbook", tmp_path, "--out", tmp_path / "out"
@@ -178,8 +180,6 @@ def test_a_sixth_paper_from_the_template(cli, tmp_path):
     assert status == 1 and "mu=2:MTTF: was reproduced, is misprint" in out and re.search(r"mine +6 +5 +0 +1 +0", out)
 
     (tmp_path / "data/published/verdicts.csv").unlink()
-    for lesson in OWN_NOTEBOOKS.values():  # their pages have just been made, and are most of the time
-        (tmp_path / "notebooks" / lesson).unlink()
     record = tmp_path / "data/published/mine.yaml"
     record.write_text(record.read_text("utf-8").replace("failure_rate: 0.1", "failure_rate: 1e-1"), "utf-8")
     assert read_record(record)["parameters"]["failure_rate"] == 0.1

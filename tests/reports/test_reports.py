@@ -67,23 +67,23 @@ def test_a_users_own_notebook(cli, tmp_path):
     assert text.startswith("Warning: outside the fitted range.") and text.count("fitted range") == 1
 
 
-@pytest.mark.parametrize(
-    ("code", "message"),
-    [
-        ("1 / 0", "ZeroDivisionError"),
-        ("get_ipython().run_line_magic('nosuchmagic', '')", "`%nosuchmagic` not found"),
-        ("import sys; sys.exit(0)", "called exit"),
-        ("import os; os._exit(1)", "kernel died"),
-        ("from ipywidgets import interact; interact(lambda k: 1 / k, k=(0, 1))", "ZeroDivisionError"),
-    ],
-)
-def test_a_failed_run_keeps_the_earlier_report(cli, tmp_path, code, message):
-    path = write_notebook(tmp_path / "n.ipynb", "fail = False", f"if fail: exec({code!r})")
+FAILURES = {
+    "1 / 0": "ZeroDivisionError",
+    "get_ipython().run_line_magic('nosuchmagic', '')": "`%nosuchmagic` not found",
+    "import sys; sys.exit(0)": "called exit",
+    "import os; os._exit(1)": "kernel died",
+    "from ipywidgets import interact; interact(lambda k: 1 / k, k=(0, 1))": "ZeroDivisionError",
+}
+
+
+def test_a_failed_run_keeps_the_earlier_report(cli, tmp_path):
+    path = write_notebook(tmp_path / "n.ipynb", "n = 1")
     report = Path(cli("report", path, "--out", tmp_path / "out")[1].strip())
     earlier = report.read_bytes()
-    status, _, err = cli("report", path, "-p", "fail", "true", "--out", tmp_path / "out")
-    assert status == 1 and message in err
-    assert report.read_bytes() == earlier and visible(tmp_path / "out") == ["n.html"]
+    for code, message in FAILURES.items():
+        status, _, err = cli("report", write_notebook(path, "n = 1", f"exec({code!r})"), "--out", tmp_path / "out")
+        assert status == 1 and message in err, code
+        assert report.read_bytes() == earlier and visible(tmp_path / "out") == ["n.html"]
 
 
 def test_a_batch_survives_a_failure_and_resumes(cli, tmp_path):
