@@ -22,6 +22,7 @@ def run_lesson(path):
 def tools_in(face):
     tools = [getattr(face, name) for name in face.__all__ if name not in vars(face)]
     assert set(face.__all__) <= set(dir(face))
+    assert pydoc.render_doc(face).count("needs the full install") == 2 * len(tools)  # as its value, and as its help
     for tool in tools:
         assert repr(tool) in pydoc.render_doc(face) and repr(tool) in pydoc.render_doc(tool)
     exec(f"from {face.__name__} import *", {})
